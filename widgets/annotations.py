@@ -53,6 +53,9 @@ def paint_captions(painter: QPainter, captions: Sequence[Caption], frame: Frame,
 
 def place_pointers(pointers: Sequence[Pointer], frame: Frame, style: Style) -> list[PlacedPointer]:
     """Those whose points are out of view, the nearest first. One that a nearer one would cover is left out."""
+    (left, right), (bottom, top) = frame.view
+    if all(left <= x <= right and bottom <= y <= top for x, y in (pointer.point for pointer in pointers)):
+        return []
     scale, metrics = style.scale, QFontMetricsF(style.font(0.9))
     pixels = frame.pixels(np.array([pointer.point for pointer in pointers]).reshape(-1, 2))
     places = np.clip(pixels, INSET * scale, [frame.width - INSET * scale, frame.height - INSET * scale])

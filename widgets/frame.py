@@ -1,6 +1,7 @@
 """From a plot's coordinates to pixels, with the clipping that Qt does not do safely."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class Frame:
     height: float
     overhang: float = OVERHANG
 
-    @property
+    @cached_property
     def scale(self) -> np.ndarray:
         (left, right), (bottom, top) = self.view
         return np.array([self.width / (right - left), self.height / (bottom - top)])

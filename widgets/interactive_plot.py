@@ -75,7 +75,7 @@ class InteractivePlot(Plot):
         return int(distances.argmin()) if distances.min() <= GRAB * self._look.style.scale else None
 
     def placed_pointers(self) -> list[PlacedPointer]:
-        return place_pointers(self.picture.pointers, self.frame, self._look.style) if self.picture.pointers else []
+        return place_pointers(self.picture.pointers, self.frame, self._look.style)
 
     def _pointer_at(self, position: QPointF) -> int | None:
         inside = position - self.area.topLeft()

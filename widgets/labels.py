@@ -19,6 +19,7 @@ CELL_COST = 7.0  # a label goes so many pixels farther to uncover one cell...
 SMALL_PLOT = 520  # ...and in a plot with a side of fewer pixels than this, where a curve is soon hidden whole,...
 COVERING_COST = 250.0  # ...so much farther to cover none at all
 BACKING, SHEER_BACKING = 0.93, 0.62  # opacities; the second lets a curve that must be covered show through
+_REACH, _ACROSS, _UP = np.array(list(itertools.product(REACHES, (1, -1, 0), (1, -1, 0)))).T
 
 
 class Placed(NamedTuple):
@@ -33,16 +34,30 @@ def _inked(picture: Picture, frame: Frame, cell: float) -> np.ndarray:
     points = np.concatenate(
         [NOTHING, *(layer.points for layer in (*picture.ground, *picture.layers) if isinstance(layer, Lines))]
     )
-    starts = np.arange(0, len(points) - 1, len(points) // MOST_SEGMENTS + 1)
-    first, second = frame.pixels(points[starts]), frame.pixels(points[starts + 1])
+    stride = len(points) // MOST_SEGMENTS + 1
+    first, second = (frame.pixels(ends).view(complex)[:, 0] / cell for ends in (points[:-1:stride], points[1::stride]))
     moves = second - first
-    counts = np.fmin(np.nan_to_num(np.hypot(*moves.T)) / cell + 1, MOST_SAMPLES).astype(int)
-    segment = np.repeat(np.arange(len(counts)), counts)
-    shares = (np.arange(len(segment)) - (counts.cumsum() - counts)[segment]) / counts[segment]
-    pixels = first.take(segment, axis=0) + shares[:, None] * moves.take(segment, axis=0)
-    cells = np.zeros((int(frame.width / cell) + 3, int(frame.height / cell) + 3))
-    cells[tuple((pixels[frame.holds(pixels, 0)] / cell + 1).astype(int).T)] = 1
-    return cells.cumsum(axis=0).cumsum(axis=1)
+    counts = np.fmin(np.fmax(np.abs(moves), 0) + 1, MOST_SAMPLES).astype(int)
+    ranks = np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
+    places = first.repeat(counts) + ranks * (moves / counts).repeat(counts)
+    x, y = places.real, places.imag
+    places = places[(x >= 0) & (x <= frame.width / cell) & (y >= 0) & (y <= frame.height / cell)]
+    cells = np.zeros((int(frame.width / cell) + 3, int(frame.height / cell) + 3), np.int32)
+    cells[places.real.astype(int) + 1, places.imag.astype(int) + 1] = 1
+    return cells.cumsum(axis=0, out=cells).cumsum(axis=1, out=cells)
+
+
+def _choices(boxes: np.ndarray, inked: np.ndarray, frame: Frame, scale: float) -> tuple[np.ndarray, ...]:
+    """For each row of anchor, width and height, and each place tried: left, top, cost and the cells covered."""
+    (x, y, width, height), cell = boxes.T[:, :, None], CELL * scale
+    lefts = np.maximum(np.minimum(x + _ACROSS * _REACH * scale + (_ACROSS - 1) * width / 2, frame.width - width), 0)
+    tops = np.maximum(np.minimum(y - _UP * _REACH * scale - (_UP + 1) * height / 2, frame.height - height), 0)
+    rights, bottoms = np.minimum(lefts + width, frame.width), np.minimum(tops + height, frame.height)
+    i, j, k, m = (np.array([lefts, tops, rights + cell, bottoms + cell]) / cell).astype(int)
+    covered = inked[k, m] - inked[i, m] - inked[k, j] + inked[i, j]
+    gaps = np.hypot(np.minimum(np.maximum(x, lefts), rights) - x, np.minimum(np.maximum(y, tops), bottoms) - y)
+    covering_cost = COVERING_COST if min(frame.width, frame.height) < SMALL_PLOT * scale else 0.0
+    return lefts, tops, gaps / scale + CELL_COST * covered + covering_cost * (covered > 0), covered
 
 
 def place_labels(picture: Picture, frame: Frame, style: Style) -> list[Placed]:
@@ -54,32 +69,19 @@ def place_labels(picture: Picture, frame: Frame, style: Style) -> list[Placed]:
         return []
     metrics, scale = QFontMetricsF(style.font(0.95)), style.scale
     cell, pixels = CELL * scale, frame.pixels(np.array([label.point for label in picture.labels]))
-    inked, seen = _inked(picture, frame, cell), frame.holds(pixels, 1)
-    shown = [
-        (label, QPointF(*at)) for label, at in itertools.compress(zip(picture.labels, pixels, strict=True), seen)
-    ]
-    taken = [QRectF(at.x() - 8 * scale, at.y() - 8 * scale, 16 * scale, 16 * scale) for _, at in shown]
-    reach, across, up = np.array(list(itertools.product(REACHES, (1, -1, 0), (1, -1, 0)))).T
-    covering_cost = COVERING_COST if min(frame.width, frame.height) < SMALL_PLOT * scale else 0.0
+    shown = list(itertools.compress(zip(picture.labels, pixels.tolist(), strict=True), frame.holds(pixels, 1)))
+    taken = [QRectF(x - 8 * scale, y - 8 * scale, 16 * scale, 16 * scale) for _, (x, y) in shown]
+    sizes = [(at, metrics.size(0, label.text)) for label, at in shown]
+    boxes = np.array([(*at, size.width() + 10 * scale, size.height() + 4 * scale) for at, size in sizes]).reshape(-1, 4)
+    lefts, tops, costs, covered = _choices(boxes, _inked(picture, frame, cell), frame, scale)
     placed = []
-    for label, at in shown:
-        size = metrics.size(0, label.text)
-        width, height = size.width() + 10 * scale, size.height() + 4 * scale
-        if width > frame.width or height > frame.height:
-            continue
-        lefts = np.clip(at.x() + across * reach * scale + (across - 1) * width / 2, 0, frame.width - width)
-        tops = np.clip(at.y() - up * reach * scale - (up + 1) * height / 2, 0, frame.height - height)
-        i, j, k, m = (
-            (edge / cell).astype(int) for edge in (lefts, tops, lefts + width + cell, tops + height + cell)
-        )
-        covered = inked[k, m] - inked[i, m] - inked[k, j] + inked[i, j]
-        gaps = (np.clip(at.x(), lefts, lefts + width) - at.x(), np.clip(at.y(), tops, tops + height) - at.y())
-        costs = np.hypot(*gaps) / scale + CELL_COST * covered + covering_cost * (covered > 0)
-        for choice in np.argsort(costs, kind="stable"):
-            box = QRectF(lefts[choice], tops[choice], width, height)
+    for row, (x, y, width, height) in enumerate(boxes.tolist()):
+        fits = width <= frame.width and height <= frame.height
+        for choice in costs[row].argsort(kind="stable").tolist() if fits else ():
+            box = QRectF(lefts[row, choice], tops[row, choice], width, height)
             if not any(box.intersects(other) for other in taken):
                 taken.append(box.adjusted(-2, -2, 2, 2))
-                placed.append(Placed(label, at, box, bool(covered[choice])))
+                placed.append(Placed(shown[row][0], QPointF(x, y), box, bool(covered[row, choice])))
                 break
     return placed
 

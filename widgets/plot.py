@@ -5,7 +5,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QPainter, QPen, QPixmap
+from PySide6.QtGui import QPainter, QPen, QPixmap, QRegion
 from PySide6.QtWidgets import QFrame, QGraphicsItem, QGraphicsView
 
 from widgets.annotations import paint_captions
@@ -40,15 +40,16 @@ class _Canvas(QGraphicsItem):
         self._plot.paint_picture(painter)
 
 
-class Plot(pg.PlotWidget):
+class Plot(pg.GraphicsView):
     """`for_file` draws everything directly, as vectors. `compact` puts the horizontal title beside the ticks."""
 
     resized = Signal()
 
     def __init__(self, look: Look, name: str, compact: bool = False, for_file: bool = False) -> None:
         self._canvas: _Canvas | None = None
+        super().__init__()
         axes = {side: TickAxis(side) for side in ("left", "bottom")}
-        super().__init__(axisItems=axes, enableMenu=False)
+        self.area = QRectF()  # inside the axes, in the widget's pixels
         self._look, self._axes, self._compact, self._for_file = look, axes, compact, for_file
         self.picture = self._given = EMPTY  # they differ in their spans, if the scales are equal
         self.folds_notes = False
@@ -65,21 +66,18 @@ class Plot(pg.PlotWidget):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.BoundingRectViewportUpdate)
-        self.plotItem.hideButtons()
-        self.plotItem.vb.setMouseEnabled(False, False)
+        self.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.viewport().setAutoFillBackground(False)
         self._canvas = _Canvas(self)
         self._canvas.setZValue(10)
-        self.scene().addItem(self._canvas)
+        for item in (*axes.values(), self._canvas):
+            self.addItem(item)
         look.changed.connect(self._arrange)
         self._arrange()
 
     def sizeHint(self) -> QSize:
         return QSize(300, 150)
-
-    @property
-    def area(self) -> QRectF:
-        """Inside the axes, in the widget's pixels."""
-        return QRectF(self.plotItem.vb.geometry().toRect())
 
     @property
     def frame(self) -> Frame:
@@ -134,8 +132,6 @@ class Plot(pg.PlotWidget):
         style, picture = self._look.style, self._given
         scale = style.scale
         self._arranged, self._lettering = self._surroundings(), None
-        if self.backgroundBrush().color() != style.colour("paper"):
-            self.setBackground(style.colour("paper"))
         self._legend = Legend(self._look, picture.legend, self.width() - 24 * scale, self.folds_notes)
         beside = Phrase(self._look, picture.x.latex, "" if picture.x.latex else picture.x.text).width + 16 * scale
         right, bottom = (max(beside, 14 * scale), 2) if self._compact else (16 * scale, TITLE * scale)
@@ -145,11 +141,7 @@ class Plot(pg.PlotWidget):
                 ((TITLE + 2) * scale, max(self._legend.height, self._least_legend) + 9 * scale, right, bottom),
             )
         )
-        if not picture.has_axes:
-            margins = (0, margins[1], 0, 0)
-        if margins != self._margins:
-            self._margins = margins
-            self.plotItem.layout.setContentsMargins(*margins)
+        self._margins = margins if picture.has_axes else (0, margins[1], 0, 0)
         self._show_axes(picture)
         for _ in range(2 if picture.has_equal_scales else 0):  # the new numbers may need another margin
             across, up = with_equal_scales(picture.view, self.frame.width, self.frame.height)
@@ -160,15 +152,16 @@ class Plot(pg.PlotWidget):
     def _show_axes(self, picture: Picture) -> None:
         self.picture, style = picture, self._look.style
         left, top, right, bottom = self._margins
-        self._axes["left"].show_axis(picture.y, self.height() - top - bottom - 20 * style.scale, style)
-        self._axes["bottom"].show_axis(picture.x, self.width() - left - right - 40 * style.scale, style)
-        for axis, own in zip(self._axes.values(), (picture.y, picture.x), strict=True):
-            if axis.isVisible() != picture.has_axes:
-                self.plotItem.showAxis(axis.orientation, picture.has_axes)
-            axis.setOpacity(0 if picture.message else 1)
-            if tuple(axis.range) != own.span:
-                self.plotItem.vb.setRange(xRange=picture.x.span, yRange=picture.y.span, padding=0)
-        self.plotItem.layout.activate()
+        upright, level = self._axes.values()
+        upright.show_axis(picture.y, self.height() - top - bottom - 20 * style.scale, style)
+        level.show_axis(picture.x, self.width() - left - right - 40 * style.scale, style)
+        beside, under = (upright.thickness, level.thickness) if picture.has_axes else (0, 0)
+        width, height = max(self.width() - left - right - beside, 0), max(self.height() - top - bottom - under, 0)
+        upright.setGeometry(QRectF(left, top, beside, height))
+        level.setGeometry(QRectF(left + beside, top + height, width, under))
+        self.area = QRectF(QRectF(left + beside, top, width, height).toRect())
+        for axis in (upright, level):
+            axis.setVisible(picture.has_axes and not picture.message)
 
     def _request_drawing(self) -> None:
         picture, frame = self.picture, self.frame
@@ -185,6 +178,14 @@ class Plot(pg.PlotWidget):
             axis.drawPicture(painter, *axis.generateDrawSpecs(painter))
             painter.restore()
         self.paint_picture(painter)
+
+    def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
+        """Not where the image of the inside will hide it."""
+        region = QRegion(exposed.toAlignedRect())
+        if not (self._is_faded or self.picture.message) and self._renderer.covers(self.frame):
+            region -= self.area.toRect().adjusted(1, 1, -1, -1)
+        for part in region:
+            painter.fillRect(part, self._look.style.colour("paper"))
 
     def paint_picture(self, painter: QPainter) -> None:
         style, picture, area, frame = self._look.style, self.picture, self.area, self.frame

@@ -6,6 +6,7 @@ Without compiled code Qt draws them all, more slowly, to the same picture.
 import itertools
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtGui import QImage, QPainter
@@ -20,6 +21,16 @@ from widgets.theme import Style
 _NO_DETAIL = np.empty(0)
 
 
+class Backdrop(NamedTuple):
+    """Row i of an image starts as `rows[sources[i]]`."""
+
+    rows: np.ndarray
+    sources: np.ndarray
+
+
+NO_BACKDROP = Backdrop(np.empty((0, 0), np.uint32), np.empty(0, np.int64))
+
+
 class Raster:
     """An opaque image, as an array and as a QImage that shares its memory. `ratio` is the screen's pixel ratio."""
 
@@ -30,15 +41,23 @@ class Raster:
         self.image = QImage(self.pixels.data, columns, rows, 4 * columns, QImage.Format.Format_RGB32)
         self.image.setDevicePixelRatio(ratio)
 
-    def draw(self, frame: Frame, layers: Sequence[Layer], style: Style) -> None:
-        for is_simple, run in itertools.groupby(layers, _has_loop):
-            group = list(run)
-            if not (is_simple and self._draw_compiled(frame, group, style)):
+    @property
+    def as_backdrop(self) -> Backdrop:
+        return Backdrop(self.pixels, np.arange(len(self.pixels), dtype=np.int64))
+
+    def draw(self, frame: Frame, layers: Sequence[Layer], style: Style, backdrop: Backdrop = NO_BACKDROP) -> None:
+        """Over the backdrop, or else over what is there."""
+        groups = [(is_simple, list(run)) for is_simple, run in itertools.groupby(layers, _has_loop)]
+        for is_simple, group in groups or [(False, [])]:
+            if not (is_simple and self._draw_compiled(frame, group, style, backdrop)):
+                if backdrop is not NO_BACKDROP:
+                    backdrop.rows.take(backdrop.sources, axis=0, out=self.pixels, mode="clip")
                 with QPainter(self.image) as painter:
                     for layer in group:
                         paint_layer(painter, frame, layer, style)
+            backdrop = NO_BACKDROP
 
-    def _draw_compiled(self, frame: Frame, layers: Sequence[Layer], style: Style) -> bool:
+    def _draw_compiled(self, frame: Frame, layers: Sequence[Layer], style: Style, backdrop: Backdrop) -> bool:
         """In one call, since each return to Python must win back the interpreter's lock."""
         kinds, points, colours, widths, details = zip(
             *(self._shape(layer, style) for layer in layers), strict=True
@@ -49,7 +68,7 @@ class Raster:
         chart = np.array([frame.view[0][0], frame.view[1][1], *(frame.scale * self.ratio)], dtype=float)
         every_point = np.concatenate(points, out=np.empty((ends[-1], 2)))
         try:
-            jit.run(raster_loops.draw_shapes, self.pixels, shapes, every_point, np.concatenate(details), chart)
+            jit.run(raster_loops.draw_shapes, self.pixels, *backdrop, shapes, every_point, np.concatenate(details), chart)
         except jit.Unavailable:
             return False
         return True

@@ -3,6 +3,9 @@
 Qt fills the outline of a wide line, which takes twenty times as long. Here a pixel's coverage comes from its distance
 to the segment. Each segment leaves to the one before it the pixels behind that one's end, so a join has neither a
 notch nor an edge that is blended twice.
+
+The image is finished one band of rows at a time, since a curve that runs through the whole of it would wait for
+memory at each row.
 """
 
 import contextlib
@@ -23,11 +26,13 @@ SHORTEST = 0.7  # pixels; a shorter move is added to the next
 GENTLE = 0.9  # the cosine of the largest turn at which segments share out their pixels; sharper corners overlap
 ASIDE = 1e-3  # pixels; so that the line between a dot's two halves misses the centres of pixels
 NO_CUT = (0.0, 0.0)
+NO_MOVE = (0.0, 0.0, 1.0)  # across, down, and the length by which they are divided
 SOLID = (-math.inf, math.inf)  # a dash with no ends
 ON_THE_LINE = (0.0,) * 7  # the measures of one pixel that a segment covers whole, up to its length
 BLOCK = 8  # pixels of a row that are covered at once; an image's memory must reach so far past its end
+BAND = 120_000  # pixels, which stay in a core's own cache
 
-Image = tuple[np.ndarray, int, int]  # the pixels in one row, and the numbers of columns and rows
+Image = tuple[np.ndarray, int, int, int]  # the pixels in one row, the number of columns, and the range of a band's rows
 Pen = tuple[int, float, float]  # the colour, its opacity, and the distance from a line at which nothing is covered
 Pair = tuple[float, float]
 
@@ -93,9 +98,15 @@ def _teach_cover() -> None:
 
 
 @jit.inlined
-def _span(low: float, high: float, count: int) -> tuple[int, int]:
-    """The range of the pixels whose centres, at whole numbers, lie from `low` to `high`."""
-    return math.ceil(min(max(low, 0.0), count)), math.floor(min(max(high, -1.0), count - 1.0)) + 1
+def _span(low: float, high: float, first: int, last: int) -> tuple[int, int]:
+    """The part of a range of pixels whose centres, at whole numbers, lie from `low` to `high`."""
+    return math.ceil(min(max(low, first), last)), math.floor(min(max(high, first - 1.0), last - 1.0)) + 1
+
+
+@jit.inlined
+def _meets(image: Image, low: float, high: float) -> bool:
+    """Whether the band has rows between these heights. False for NaN."""
+    return high >= image[2] and low < image[3]
 
 
 @jit.helper
@@ -104,16 +115,16 @@ def _segment(image: Image, pen: Pen, start: Pair, heading: Pair, length: float, 
 
     Pixels that are not beyond the start in the direction `cut` are left out.
     """
-    (pixels, columns, rows), (colour, opacity, reach) = image, pen
+    (pixels, columns, above, below), (colour, opacity, reach) = image, pen
     (x, y), (ux, uy) = start, heading
     near, far = max(dash[0], 0.0), min(dash[1], length)
     left, right = x + min(near * ux, far * ux) - reach, x + max(near * ux, far * ux) + reach
-    top, bottom = _span(y + min(near * uy, far * uy) - reach, y + max(near * uy, far * uy) + reach, rows)
+    top, bottom = _span(y + min(near * uy, far * uy) - reach, y + max(near * uy, far * uy) + reach, above, below)
     slope, half = (ux / uy, reach / abs(uy)) if abs(uy) > 1e-9 else (0.0, np.inf)
     for row in range(top, bottom):
         dy = row - y
         middle = x + dy * slope
-        first, last = _span(max(middle - half, left), min(middle + half, right), columns)
+        first, last = _span(max(middle - half, left), min(middle + half, right), 0, columns)
         for column in range(first, last, BLOCK):
             dx = column - x
             distances = (dx * ux + dy * uy, ux, dx * uy - dy * ux, uy, dx * cut[0] + dy * cut[1], cut[0])
@@ -133,7 +144,7 @@ def _dashed(
     travelled: float,
 ) -> None:
     """`dashes` has the lengths at which each dash and each gap ends. A far part of the segment is passed over."""
-    period, size = dashes[-1], image[1] + image[2]
+    period, size = dashes[-1], image[1] + image[3]
     nearest = -start[0] * heading[0] - start[1] * heading[1]  # to the image's corner
     first = max(nearest - size, -1.0)
     origin = first - (travelled + first) % period
@@ -156,12 +167,12 @@ def _cap(image: Image, pen: Pen, centre: Pair, heading: Pair) -> None:
 @jit.helper
 def _polylines(image: Image, pen: Pen, points: np.ndarray, dashes: np.ndarray) -> None:
     """`points` are in pixels, with NaN between the curves."""
-    here, before, travelled, count = NO_CUT, NO_CUT, 0.0, 0
+    here, before, travelled, count = NO_CUT, NO_MOVE, 0.0, 0
     for index in range(len(points) + 1):
         if index == len(points) or math.isnan(points[index, 0] + points[index, 1]):
-            if travelled and not len(dashes):
-                _cap(image, pen, here, before)
-            before, travelled, count = NO_CUT, 0.0, 0
+            if travelled and not len(dashes) and _meets(image, here[1] - pen[2], here[1] + pen[2]):
+                _cap(image, pen, here, (before[0] / before[2], before[1] / before[2]))
+            before, travelled, count = NO_MOVE, 0.0, 0
             continue
         count += 1
         if count > 1:
@@ -169,24 +180,26 @@ def _polylines(image: Image, pen: Pen, points: np.ndarray, dashes: np.ndarray) -
             length = math.sqrt(dx * dx + dy * dy)
             if length < SHORTEST:
                 continue
-            heading = (dx / length, dy / length)
-            cut = before if heading[0] * before[0] + heading[1] * before[1] > GENTLE else NO_CUT
-            if len(dashes):
-                _dashed(image, pen, here, heading, length, cut, dashes, travelled)
-            else:
-                _segment(image, pen, here, heading, length, cut, SOLID)
-            before, travelled = heading, travelled + length
+            if _meets(image, here[1] + min(dy, 0.0) - pen[2], here[1] + max(dy, 0.0) + pen[2]):
+                heading, last = (dx / length, dy / length), (before[0] / before[2], before[1] / before[2])
+                cut = last if heading[0] * last[0] + heading[1] * last[1] > GENTLE else NO_CUT
+                if len(dashes):
+                    _dashed(image, pen, here, heading, length, cut, dashes, travelled)
+                else:
+                    _segment(image, pen, here, heading, length, cut, SOLID)
+            before, travelled = (dx, dy, length), travelled + length
         here = (points[index, 0], points[index, 1])
 
 
 @jit.helper
 def _head(image: Image, pen: Pen, centre: Pair, heading: Pair, outline: np.ndarray) -> None:
     """A filled arrowhead, whose outline begins with its tip, a barb and the notch, and is symmetric."""
-    (pixels, columns, rows), (x, y), (ux, uy) = image, centre, heading
+    (pixels, columns, above, below), (x, y), (ux, uy) = image, centre, heading
     tip, barb, spread, notch = outline[0], outline[2], outline[3], outline[4]
     reach = max(tip, math.hypot(barb, spread)) + 1
     outer, inner = math.hypot(tip - barb, spread), math.hypot(notch - barb, spread)
-    (top, bottom), (first, last) = _span(y - reach, y + reach, rows), _span(x - reach, x + reach, columns)
+    top, bottom = _span(y - reach, y + reach, above, below)
+    first, last = _span(x - reach, x + reach, 0, columns)
     for row in range(top, bottom):
         for column in range(first, last):
             along, across = (column - x) * ux + (row - y) * uy, abs((column - x) * uy - (row - y) * ux)
@@ -197,50 +210,78 @@ def _head(image: Image, pen: Pen, centre: Pair, heading: Pair, outline: np.ndarr
                 _cover(pixels, row * columns + column, 1, pen[0], ON_THE_LINE + SOLID + (opacity, 1.0))
 
 
-def draw_shapes(
-    pixels: np.ndarray, shapes: np.ndarray, points: np.ndarray, details: np.ndarray, chart: np.ndarray
-) -> None:
-    """`chart` has the plot's coordinates of the top left corner, then the pixels to a unit across and down.
-
-    `points` are changed to pixels in place.
-    """
-    image = (pixels.reshape(-1), pixels.shape[1], pixels.shape[0])
-    solid = details[:0]
-    for index in range(len(shapes)):
-        shape = shapes[index]
-        kind, colour, width = int(shape[KIND]), int(shape[COLOUR]), shape[WIDTH]
-        own = points[int(shape[FIRST]) : int(shape[LAST])]
-        detail = details[int(shape[DETAIL_FIRST]) : int(shape[DETAIL_LAST])]
-        pen = (colour, (colour >> 24) / 255 * min(width, 1.0), max(width, 1.0) / 2 + 0.5)
-        is_directed = kind >= ARROWS
-        for at in range(0, len(own), 1 + is_directed):
-            for side in range(2):
-                place = (own[at, side] - chart[side]) * chart[2 + side] - 0.5
-                own[at, side] = place if not abs(place) > FAR else math.copysign(FAR, place)
-        if kind == LINES:
-            _polylines(image, pen, own, detail)
+@jit.helper
+def _shape(image: Image, shape: np.ndarray, points: np.ndarray, detail: np.ndarray, placed: np.ndarray) -> None:
+    """`points` are in pixels, and directions have length one. `placed` is room for an outline."""
+    kind, colour, width = int(shape[KIND]), int(shape[COLOUR]), shape[WIDTH]
+    pen = (colour, (colour >> 24) / 255 * min(width, 1.0), max(width, 1.0) / 2 + 0.5)
+    if kind == LINES:
+        _polylines(image, pen, points, detail)
+        return
+    reach, corners = pen[2], placed[: len(detail) // 2]
+    for length in detail:
+        reach = pen[2] + 2 * abs(length) if pen[2] + 2 * abs(length) > reach else reach
+    for at in range(0, len(points), 1 if kind == DOTS else 2):
+        x, y = points[at, 0], points[at, 1]
+        if math.isnan(x) or not _meets(image, y - reach, y + reach):
             continue
-        placed = np.empty((len(detail) // 2, 2))
-        for at in range(0, len(own), 1 + is_directed):
-            x, y = own[at, 0], own[at, 1]
-            if math.isnan(x + y):
-                continue
-            if kind == DOTS:
-                _cap(image, pen, (x + ASIDE, y), (1.0, 0.0))
-                _cap(image, pen, (x + ASIDE, y), (-1.0, 0.0))
-                continue
-            ux, uy = own[at + 1, 0] * chart[2], own[at + 1, 1] * chart[3]
+        if kind == DOTS:
+            _cap(image, pen, (x + ASIDE, y), (1.0, 0.0))
+            _cap(image, pen, (x + ASIDE, y), (-1.0, 0.0))
+            continue
+        ux, uy = points[at + 1, 0], points[at + 1, 1]
+        if kind == HEADS:
+            _head(image, pen, (x, y), (ux, uy), detail)
+            continue
+        for corner in range(len(corners)):
+            along, across = detail[2 * corner], detail[2 * corner + 1]
+            corners[corner, 0], corners[corner, 1] = x + along * ux - across * uy, y + along * uy + across * ux
+        _polylines(image, pen, corners, detail[:0])
+
+
+@jit.helper
+def _to_pixels(points: np.ndarray, chart: np.ndarray, is_directed: bool) -> None:
+    """A point whose direction is zero or undefined becomes NaN."""
+    for at in range(0, len(points), 1 + is_directed):
+        for side in range(2):
+            place = (points[at, side] - chart[side]) * chart[2 + side] - 0.5
+            points[at, side] = place if not abs(place) > FAR else math.copysign(FAR, place)
+        if is_directed:
+            ux, uy = points[at + 1, 0] * chart[2], points[at + 1, 1] * chart[3]
             size = math.hypot(ux, uy)
+            points[at + 1, 0], points[at + 1, 1] = ux / size, uy / size
             if not 0 < size < np.inf:
-                continue
-            ux, uy = ux / size, uy / size
-            if kind == HEADS:
-                _head(image, pen, (x, y), (ux, uy), detail)
-                continue
-            for corner in range(len(placed)):
-                along, across = detail[2 * corner], detail[2 * corner + 1]
-                placed[corner, 0], placed[corner, 1] = x + along * ux - across * uy, y + along * uy + across * ux
-            _polylines(image, pen, placed, solid)
+                points[at, 0] = np.nan
+
+
+def draw_shapes(
+    pixels: np.ndarray,
+    backdrop: np.ndarray,
+    sources: np.ndarray,
+    shapes: np.ndarray,
+    points: np.ndarray,
+    details: np.ndarray,
+    chart: np.ndarray,
+) -> None:
+    """Each row of pixels starts as the row of the `backdrop` that `sources` names, unless that is empty.
+
+    `chart` has the plot's coordinates of the top left corner, then the pixels to a unit across and down. `points` are
+    changed to pixels in place.
+    """
+    (rows, columns), placed = pixels.shape, np.empty((len(details), 2))
+    for shape in shapes:
+        _to_pixels(points[int(shape[FIRST]) : int(shape[LAST])], chart, shape[KIND] >= ARROWS)
+    height = BAND // columns + 1
+    for top in range(0, rows, height):
+        bottom = min(top + height, rows)
+        for row in range(top, min(bottom, len(sources))):
+            target, source = pixels[row], backdrop[sources[row]]
+            for column in range(columns):
+                target[column] = source[column]
+        for shape in shapes:
+            own = points[int(shape[FIRST]) : int(shape[LAST])]
+            detail = details[int(shape[DETAIL_FIRST]) : int(shape[DETAIL_LAST])]
+            _shape((pixels.reshape(-1), columns, top, bottom), shape, own, detail, placed)
 
 
 def new_pixels(rows: int, columns: int) -> np.ndarray:
@@ -253,6 +294,8 @@ def exercise() -> None:
         jit.run(
             draw_shapes,
             new_pixels(2, 2),
+            new_pixels(2, 2),
+            np.empty(0, np.int64),
             np.empty((0, DETAIL_LAST + 1)),
             np.empty((0, 2)),
             np.empty(0),

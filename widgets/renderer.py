@@ -2,14 +2,16 @@
 
 from concurrent import futures
 from dataclasses import dataclass
+from functools import lru_cache
 
+import numpy as np
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QImage
 
 from widgets.frame import Frame
 from widgets.look import Look
 from widgets.picture import Layer
-from widgets.raster import Raster
+from widgets.raster import Backdrop, Raster
 from widgets.theme import Style
 
 LONGEST_WAIT = 0.03  # seconds that a paint waits for its image, before it shows the last one instead
@@ -39,20 +41,19 @@ class Drawing:
         return Drawing(self.frame, self.style, self.ratio, self.grid, self.stages[:count])
 
 
-def _clear(raster: Raster, drawing: Drawing) -> None:
-    """To the paper and its grid."""
-    pixels, thickness = raster.pixels, max(round(drawing.ratio), 1)
-    row = pixels[0].copy()
-    row.fill(drawing.style.rgba("paper"))
-    firsts = [max(int(rule.position * drawing.ratio), 0) for rule in drawing.grid]
-    strips = [(rule, slice(first, first + thickness)) for rule, first in zip(drawing.grid, firsts, strict=True)]
-    for rule, strip in strips:
+@lru_cache(maxsize=8)
+def _paper(shape: tuple[int, ...], ratio: float, style: Style, grid: tuple[Rule, ...]) -> Backdrop:
+    """With its grid, for an image of that shape."""
+    thickness, rows = max(round(ratio), 1), [np.full(shape[1], style.rgba("paper"), np.uint32)]
+    sources = np.zeros(shape[0], np.int64)
+    for rule in grid:
+        first = max(int(rule.position * ratio), 0)
         if rule.is_upright:
-            row[strip] = drawing.style.rgba(rule.colour)
-    pixels[:] = row
-    for rule, strip in strips:
-        if not rule.is_upright:
-            pixels[strip] = drawing.style.rgba(rule.colour)
+            rows[0][first : first + thickness] = style.rgba(rule.colour)
+        else:
+            sources[first : first + thickness] = len(rows)
+            rows.append(np.full_like(rows[0], style.rgba(rule.colour)))
+    return Backdrop(np.array(rows), sources)
 
 
 class Renderer(QObject):
@@ -77,6 +78,10 @@ class Renderer(QObject):
     def request(self, drawing: Drawing) -> None:
         self._wanted = drawing
         self._collect()
+
+    def covers(self, frame: Frame) -> bool:
+        """Whether there is an image of that size already."""
+        return bool(self._done) and self._done[-1][1].size == (frame.width, frame.height)
 
     def image(self) -> QImage | None:
         """Of the last request if that can be had soon, or else of an earlier one."""
@@ -118,10 +123,7 @@ class Renderer(QObject):
             raster = next((raster for old, raster in self._done if old == part), None)
             if raster is None:
                 raster = self._spare.pop() if self._spare else Raster(*size, drawing.ratio)
-                if done:
-                    raster.pixels[:] = done[-1][1].pixels
-                else:
-                    _clear(raster, drawing)
-                raster.draw(drawing.frame, layers, drawing.style)
+                paper = _paper(raster.pixels.shape, drawing.ratio, drawing.style, drawing.grid)
+                raster.draw(drawing.frame, layers, drawing.style, done[-1][1].as_backdrop if done else paper)
             done.append((part, raster))
         return done

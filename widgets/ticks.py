@@ -55,6 +55,7 @@ class TickAxis(pg.AxisItem):
         super().__init__(side)
         self._shown: object = None
         self.positions: list[float] = []
+        self.thickness = 0.0
         self.setStyle(
             hideOverlappingLabels=False, autoExpandTextSpace=False, textFillLimits=[(0, 1.0)], tickAlpha=255
         )
@@ -76,15 +77,18 @@ class TickAxis(pg.AxisItem):
         ):
             marks = marks[::2]
         self.positions = [position for position, _ in marks]
+        self.setRange(*axis.span)
         self.setTicks([marks])
         self.setStyle(tickFont=font, tickLength=round(4 * scale), tickTextOffset=round(3 * scale))
         self.setTextPen(style.colour("muted"))
         self.setPen(QPen(style.colour("rule"), scale))
         self.setTickPen(QPen(style.colour("rule"), scale))
         if is_upright:  # in steps, so that the plot does not shiver while it is panned
-            self.setWidth(math.ceil(max(widest / scale, 28) / 10) * 10 * scale + 8 * scale)
+            self.thickness = math.ceil(max(widest / scale, 28) / 10) * 10 * scale + 8 * scale
+            self.setWidth(self.thickness)
         else:
-            self.setHeight(metrics.height() + 7 * scale)
+            self.thickness = metrics.height() + 7 * scale
+            self.setHeight(self.thickness)
 
     def drawPicture(self, painter: QPainter, line: Any, ticks: Any, texts: Any) -> None:
         """As pyqtgraph's, but with pens that scale with a figure and with no clip path."""

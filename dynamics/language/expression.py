@@ -231,6 +231,8 @@ def calls(roots: Iterable[Expr], *names: str) -> list[Expr]:
 
 def substitute(roots: Sequence[Expr], replacements: dict[Expr, Expr]) -> tuple[Expr, ...]:
     """The formulas with whole nodes replaced, all at once."""
+    if not replacements:
+        return tuple(roots)
     new = dict(replacements)
     for node in walk(roots):
         if node not in new:

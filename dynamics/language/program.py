@@ -46,10 +46,26 @@ class Arithmetic:
 
 def _doubles(value: Any) -> Any:
     """An array stays one: `np.float64` makes a scalar of a single element before numpy 2.4."""
-    return np.asarray(value, dtype=float)[()]
+    return np.float64(value) if isinstance(value, float) else np.asarray(value, dtype=float)[()]
 
 
 DOUBLES = Arithmetic(_doubles, NUMPY)
+_Call = tuple[int, Callable[..., Any], tuple[int, ...]]
+
+
+def _calls(steps: Sequence[Step], arithmetic: Arithmetic) -> list[_Call]:
+    return [(target, arithmetic.operations[operation], sources) for target, operation, sources in steps]
+
+
+def _run(calls: list[_Call], registers: list[Any]) -> None:
+    if calls:
+        with np.errstate(all="ignore"):
+            for target, function, sources in calls:
+                if len(sources) == 2:
+                    first, second = sources
+                    registers[target] = function(registers[first], registers[second])
+                else:
+                    registers[target] = function(*[registers[source] for source in sources])
 
 
 class Program:
@@ -76,6 +92,17 @@ class Program:
         used = {*self.outputs, *(source for step in self.steps for source in step.sources)}
         # The registers that the steps read but never write: native code takes them as an array.
         self.constants = sorted(register for register in used if not self._varies[register])
+
+    def prepared(self, arithmetic: Arithmetic) -> tuple[list[Any], list[_Call], list[_Call]]:
+        """The registers with the numbers in them, the setup and the steps."""
+        registers: list[Any] = [None] * self.size
+        for value, register in self.numbers.items():
+            registers[register] = arithmetic.number(value)
+        return registers, _calls(self.setup, arithmetic), _calls(self.steps, arithmetic)
+
+    @cached_property
+    def in_doubles(self) -> tuple[list[Any], list[_Call], list[_Call]]:
+        return self.prepared(DOUBLES)
 
     def _register(self, varies: bool) -> int:
         self._varies.append(varies)
@@ -169,40 +196,29 @@ class Formula:
 
     def __init__(self, code: Program, parameters: Mapping[str, Any], arithmetic: Arithmetic = DOUBLES) -> None:
         self.program = code
-        self._operations = arithmetic.operations
-        self._registers: list[Any] = [None] * code.size
-        for value, register in code.numbers.items():
-            self._registers[register] = arithmetic.number(value)
+        blank, setup, self._steps = code.in_doubles if arithmetic is DOUBLES else code.prepared(arithmetic)
+        self._registers = blank.copy()
         for name, register in code.parameters.items():
             self._registers[register] = arithmetic.number(parameters[name])
-        self._run(code.setup, self._registers)
-
-    def _run(self, steps: list[Step], registers: list[Any]) -> None:
-        operations = self._operations
-        with np.errstate(all="ignore"):
-            for target, operation, sources in steps:
-                if len(sources) == 2:
-                    registers[target] = operations[operation](registers[sources[0]], registers[sources[1]])
-                else:
-                    registers[target] = operations[operation](*[registers[source] for source in sources])
+        _run(setup, self._registers)
 
     def values(self, inputs: Sequence[Any] | np.ndarray) -> list[Any]:
         """The outputs, in whatever kind of number the inputs are."""
         registers = self._registers.copy()
         registers[: len(self.program.inputs)] = inputs
-        self._run(self.program.steps, registers)
+        _run(self._steps, registers)
         return [registers[output] for output in self.program.outputs]
 
     def __call__(self, *inputs: Any) -> np.ndarray:
         """Floats, or arrays that broadcast together -> an array of shape (outputs, *their shape)."""
         arrays = [_doubles(value) for value in inputs]
         values = self.values(arrays)
-        shapes = {value.shape for value in (*arrays, *values)}
-        if shapes <= {()}:
+        shapes = {value.shape for value in (*arrays, *values)} - {()}
+        if not shapes:
             return np.array(values, dtype=float)
-        result = np.empty((len(values), *np.broadcast_shapes(*shapes)))
-        for row, value in zip(result, values, strict=True):
-            row[...] = value
+        result = np.empty((len(values), *(shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes))))
+        for row, value in enumerate(values):
+            result[row] = value
         return result
 
     @cached_property

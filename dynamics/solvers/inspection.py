@@ -25,6 +25,31 @@ def _divisors(form: Form) -> tuple[Expr, ...]:
     )
 
 
+def _is_never_negative(node: Expr, names: frozenset[str]) -> bool:
+    """By its form alone, where the symbols with these names are not."""
+    if node.op == "sum":
+        weights = (node.data[0], *node.data[1])
+        return all(weight >= 0 for weight in weights) and all(_is_never_negative(arg, names) for arg in node.args)
+    if node.op == "product":
+        return all(k % 2 == 0 or _is_never_negative(arg, names) for arg, k in zip(node.args, node.data, strict=True))
+    return node.data in (names if node.op == "symbol" else ("exp", "cosh", "abs", "sqrt"))
+
+
+@lru_cache(maxsize=32)
+def _signed_divisors(form: Form, never_negative: frozenset[str]) -> tuple[Expr, ...]:
+    return tuple(node for node in _divisors(form) if not _is_never_negative(node, never_negative))
+
+
+def _may_cross_a_pole(system: System, orbits: list[Orbit]) -> bool:
+    names = [name for name, value in system.parameters.items() if value >= 0]
+    divisors = _signed_divisors(system.form, frozenset([*names, *system.variables * system.model.nonnegative]))
+    if not divisors:
+        return False
+    times, states = np.concatenate([o.times for o in orbits]), np.concatenate([o.states for o in orbits])
+    values = system.formula(divisors, (TIME.data, *system.variables))(times, *states.T)
+    return bool(((values < 0).any(axis=1) & (values > 0).any(axis=1)).any())
+
+
 def up_to_a_pole(system: System, orbit: Orbit) -> Orbit:
     """Cut before the first step that crosses one, or else itself."""
     if not _divisors(system.form):
@@ -79,15 +104,12 @@ def inspected(system: System, orbits: list[Orbit]) -> list[Orbit]:
     """The orbits, each cut at its first pole, with its true ending, and with a note of any loss that matters."""
     orbits = list(orbits)
     if not system.form.is_map:
-        if divisors := _divisors(system.form):
-            times, states = np.concatenate([o.times for o in orbits]), np.concatenate([o.states for o in orbits])
-            values = system.formula(divisors, (TIME.data, *system.variables))(times, *states.T)
-            if ((values < 0).any(axis=1) & (values > 0).any(axis=1)).any():
-                orbits = [up_to_a_pole(system, orbit) for orbit in orbits]
+        if _may_cross_a_pole(system, orbits):
+            orbits = [up_to_a_pole(system, orbit) for orbit in orbits]
         for index, orbit in enumerate(orbits):
             if orbit.ending is Ending.UNDEFINED and _diverges(orbit):
                 orbits[index] = replace(orbit, ending=Ending.BLEW_UP)
-    lost = (np.abs([orbit.pieces[-1, 0] for orbit in orbits]) < LOST) & system.form.proportional
+    lost = (np.abs(np.concatenate([orbit.pieces[-1:, 0] for orbit in orbits])) < LOST) & system.form.proportional
     for index in np.flatnonzero(lost.any(axis=1)).tolist():
         orbits[index] = _with_losses(system, orbits[index], lost[index] & (orbits[index].states[0] != 0))
     return orbits

@@ -81,14 +81,11 @@ def sample(orbits: Sequence[Orbit], pixel: np.ndarray) -> Samples:
     """`pixel` is a pixel's size in each variable, or infinity for one that is not drawn."""
     if not orbits:
         return Samples(np.empty(0), np.empty((0, len(pixel))), np.zeros(1, int))
-    knots, ends = (
-        np.concatenate([orbit.times for orbit in orbits]),
-        np.cumsum([len(orbit.times) for orbit in orbits]),
-    )
-    terms = max(orbit.pieces.shape[1] for orbit in orbits)
-    pieces = np.concatenate(
-        [_padded(orbit.pieces, terms) for orbit in orbits], out=np.empty((len(knots), terms, len(pixel)))
-    )
+    shapes = [orbit.pieces.shape for orbit in orbits]
+    knots, ends = np.concatenate([orbit.times for orbit in orbits]), np.cumsum([shape[0] for shape in shapes])
+    terms = max(kinds := {shape[1] for shape in shapes})
+    every = [orbit.pieces if len(kinds) == 1 else _padded(orbit.pieces, terms) for orbit in orbits]
+    pieces = np.concatenate(every, out=np.empty((len(knots), terms, len(pixel))))
     most = min(max(MOST_POINTS // len(knots), 1), MOST_PARTS)
     arguments = (knots.astype(float), pieces, ends.astype(np.int64), np.array(pixel, dtype=float), most)
     try:
@@ -98,5 +95,4 @@ def sample(orbits: Sequence[Orbit], pixel: np.ndarray) -> Samples:
 
 
 def _padded(pieces: np.ndarray, terms: int) -> np.ndarray:
-    missing = terms - pieces.shape[1]
-    return np.pad(pieces, ((0, 0), (0, missing), (0, 0))) if missing else pieces
+    return np.pad(pieces, ((0, 0), (0, terms - pieces.shape[1]), (0, 0)))

@@ -69,6 +69,8 @@ class OrbitPanel(Section):
 
     def refresh(self) -> None:
         workspace = self._workspace
+        if workspace.moment.is_on_stage:  # the stage hides this panel
+            return
         curves, settled, chosen = (
             workspace.results.latest(ORBITS),
             workspace.results.latest(SETTLING),

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from dynamics.language.expression import TIME
 from dynamics.language.model import Model, Range
 from dynamics.solvers.control import Control
 from dynamics.solvers.integrate import LARGEST_SEED, orbits
-from dynamics.solvers.orbit import Ending, Orbit
+from dynamics.solvers.orbit import Orbit
 from dynamics.solvers.problem import Settings
 from dynamics.solvers.system import System
 from ui.document.document import Start
@@ -43,6 +45,11 @@ class Runs:
     settings: Settings
     reach: Range | None
 
+    @cached_property
+    def colours(self) -> np.ndarray:
+        """Of the starts."""
+        return np.array([start.colour % COLOURS for start in self.starts], dtype=np.int8)
+
 
 def end_time(model: Model, first: float, backward: bool, reach: Range | None) -> float:
     if reach is not None:
@@ -67,15 +74,17 @@ def run_starts(
 ) -> Runs:
     system = System(model)
     states = np.empty((len(starts), len(model.variables)))
-    for given in {tuple(start.state) for start in starts}:
-        rows = [index for index, start in enumerate(starts) if tuple(start.state) == given]
-        states[rows] = system.starts({name: np.array([starts[row].state[name] for row in rows]) for name in given})
-    found: dict[tuple[bool, int], Orbit] = {}
+    alike: dict[tuple[str, ...], list[int]] = {}
     groups: dict[tuple[bool, float | None], list[int]] = {}
     for index, start in enumerate(starts):
+        alike.setdefault(tuple(start.state), []).append(index)
         groups.setdefault((False, start.time), []).append(index)
         if (start.backward or reach) and system.is_reversible:
             groups.setdefault((True, start.time), []).append(index)
+    for given, rows in alike.items():
+        states[rows] = system.starts({name: np.array([starts[row].state[name] for row in rows]) for name in given})
+    found: list[Orbit] = []
+    places: list[int] = []  # a start's number, or for a backward orbit so much past the last start's
     for (backward, time), rows in groups.items():
         own = system if time is None else System(replace(model, start_time=time), system.form)
         until = end_time(model, own.model.start_time, backward, reach)
@@ -83,19 +92,24 @@ def run_starts(
         seeded = (
             replace(settings, seed=(settings.seed + rows[0] * SEED_STRIDE) % LARGEST_SEED) if rows[0] else settings
         )
-        found.update(
-            zip(((backward, row) for row in rows), orbits(own, states[rows], until, seeded, control), strict=True)
-        )
-    order = sorted(found)
-    owners = np.array([row for _, row in order], dtype=int)
-    return Runs(system, starts, tuple(found[key] for key in order), owners, settings, reach)
+        found += orbits(own, states[rows], until, seeded, control)
+        places += [row + len(starts) for row in rows] if backward else rows
+    order = np.argsort(places).tolist()
+    owners = np.array(places, dtype=int)[order] % max(len(starts), 1)
+    return Runs(system, starts, tuple(map(found.__getitem__, order)), owners, settings, reach)
+
+
+def _colour_ranges(colours: np.ndarray) -> list[tuple[int, slice]]:
+    """Where each colour is, among sorted ones."""
+    bounds = colours.searchsorted(np.arange(COLOURS + 1, dtype=colours.dtype)).tolist()
+    return [(colour, slice(*ends)) for colour, ends in enumerate(pairwise(bounds)) if ends[0] < ends[1]]
 
 
 @dataclass(frozen=True, eq=False)
 class Strands:
-    """Points of many orbits in a row, with NaN after each orbit. `elapsed` counts from the model's starting time.
+    """Points of many orbits in a row, in the order of their colours, with NaN after each orbit.
 
-    With `nearness`, from 0 to 1, far parts are drawn first, finer and paler. `jumps` are drawn dotted, in gaps of
+    `elapsed` counts from the model's starting time. With `nearness`, from 0 to 1, far parts are drawn first, finer and paler. `jumps` are drawn dotted, in gaps of
     these, and stretches of `sliding` thickly, over them.
     """
 
@@ -114,7 +128,9 @@ class Strands:
         self, only: Collection[int] | None = None, clock: float = np.inf, dash: tuple[float, ...] = ()
     ) -> list[Layer]:
         """Of `only` some starts, as far as the clock."""
-        keep = ~(self.elapsed > clock) & (np.isin(self.owners, list(only)) if only is not None else True)
+        keep = None if clock == np.inf else ~(self.elapsed > clock)
+        if only is not None:
+            keep = np.isin(self.owners, list(only)) & (True if keep is None else keep)
         special = self.jumps.layers(only, clock, JUMP_DOTS) if self.jumps else []
         special += self.sliding.layers(only, clock) if self.sliding and not dash else []
         if self.nearness is None:
@@ -126,20 +142,19 @@ class Strands:
                 is_own[1:] |= is_own[:-1] & ~np.isnan(bands[1:])  # up to the next band's first point
             is_gap = ~is_own & np.append(False, is_own[:-1])
             points = np.where(is_gap[:, None], np.nan, self.points)
-            layers += self._by_colour(points, keep & (is_own | is_gap), dash, weight, strength)
+            layers += self._by_colour(points, (is_own | is_gap) & (True if keep is None else keep), dash, weight, strength)
         return [*layers, *special]
 
     def _by_colour(
-        self, points: np.ndarray, keep: np.ndarray, dash: tuple[float, ...], weight: float = 1, strength: float = 1
+        self, points: np.ndarray, keep: np.ndarray | None, dash: tuple[float, ...], weight: float = 1, strength: float = 1
     ) -> list[Layer]:
         width = KEPT_WIDTH if dash else USUAL_WIDTH
         if self.is_crowded:
             width = CROWDED_WIDTH
         layers: list[Layer] = []
-        for colour in range(COLOURS):
-            own = points.compress(keep & (self.colours == colour), axis=0)
-            if not len(own):
-                continue
+        kept, colours = (points, self.colours) if keep is None else (points.compress(keep, axis=0), self.colours[keep])
+        for colour, rows in _colour_ranges(colours):
+            own = kept[rows]
             role = faded(f"orbit {colour}", strength) if strength < 1 else f"orbit {colour}"
             if self.is_dotted and not dash:
                 layers.append(Marks(own, "dot", role, weight * (3 if len(points) > MANY_DOTS else 5)))
@@ -192,11 +207,15 @@ class _Selection:
 
 def _heads(points: np.ndarray, bounds: np.ndarray, frame: Frame) -> np.ndarray:
     """The segments that get an arrowhead."""
-    pixels = frame.pixels(points)
-    seen = frame.holds(pixels, 0)
-    lengths = np.where(seen[1:] & seen[:-1], np.sqrt(np.diff(pixels[:, 0]) ** 2 + np.diff(pixels[:, 1]) ** 2), 0)
-    lengths[bounds[1:-1] - 1] = 0
-    along = np.append(0, np.cumsum(lengths))
+    (left, right), (bottom, top) = frame.view
+    (x, y), (across, up) = points.T.copy(), frame.scale
+    seen = (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
+    along = np.zeros(len(points))
+    with np.errstate(all="ignore"):
+        squares = ((x[1:] - x[:-1]) * across) ** 2 + ((y[1:] - y[:-1]) * up) ** 2
+    np.sqrt(squares, out=along[1:], where=seen[1:] & seen[:-1])
+    along[bounds[:-1]] = 0
+    along = along.cumsum()
     first, total = along[bounds[:-1]], along[bounds[1:] - 1] - along[bounds[:-1]]
     near = (first + np.minimum(HEADS_AT[0], total / 2))[total > SHORTEST_WITH_HEAD]
     far = (first + HEADS_AT[1])[(total > HEADS_AT[1] + HEADS_AT[0]) & (len(first) <= CROWD)]
@@ -207,14 +226,12 @@ def head_layers(
     heads: tuple[np.ndarray, np.ndarray, np.ndarray], runs: Runs, without: Collection[int] = ()
 ) -> list[Layer]:
     points, directions, owners = heads
-    colours = np.array(
-        [runs.starts[owner].colour % COLOURS if owner not in without else -1 for owner in owners.tolist()]
-    )
-    size = 8 if len(runs.starts) > CROWD else 11
+    rows = np.argsort(runs.colours[owners], kind="stable")
+    rows = rows[~np.isin(owners[rows], list(without))] if without else rows
+    points, directions, size = points[rows], directions[rows], 8 if len(runs.starts) > CROWD else 11
     return [
-        Arrows(points[colours == c], directions[colours == c], "head", f"orbit {c}", size)
-        for c in np.unique(colours)
-        if c >= 0
+        Arrows(points[own], directions[own], "head", f"orbit {colour}", size)
+        for colour, own in _colour_ranges(runs.colours[owners[rows]])
     ]
 
 
@@ -226,30 +243,33 @@ def curves(
         name in projection.shown or name in series or bool(set(series) - set(system.variables))
         for name in system.variables
     ]
-    samples, points = projection.trace(system, runs.orbits, np.where(drawn, projection.pixel(model, size), np.inf))
+    order = np.argsort(runs.colours[runs.owners], kind="stable")
+    traced, start_of = [runs.orbits[index] for index in order.tolist()], runs.owners[order]
+    samples, points = projection.trace(system, traced, np.where(drawn, projection.pixel(model, size), np.inf))
     orbit_of, ends, count = samples.owners, samples.bounds[1:], len(runs.starts)
-    first = np.array([orbit.times[0] for orbit in runs.orbits])
-    elapsed = (first - model.start_time)[orbit_of] + np.abs(samples.times - first[orbit_of])
-    colour_of = np.array([start.colour % COLOURS for start in runs.starts], dtype=np.int8)
-    leaps = jump_starts(samples, runs.orbits) if system.has_events else np.empty(0, int)
+    first = samples.times[samples.bounds[:-1]].take(orbit_of)
+    elapsed = first - model.start_time + np.abs(samples.times - first)
+    leaps = jump_starts(samples, traced) if system.has_events else np.empty(0, int)
 
     def selection(rows: np.ndarray, gaps: np.ndarray, weight: float) -> _Selection:
-        source = np.insert(rows, gaps, rows[gaps - 1])  # each piece's last point again, to be the gap
-        owners = runs.owners[orbit_of[source]]
-        blank = Strands(NOTHING, elapsed[source], owners, colour_of[owners], False, count > CROWD, weight=weight)
+        copies = np.ones(len(rows), int)
+        copies[gaps - 1] = 2  # each piece's last point again, to be the gap
+        source = rows.repeat(copies)
+        owners = start_of.take(orbit_of.take(source))
+        colours = runs.colours.take(owners)
+        blank = Strands(NOTHING, elapsed.take(source), owners, colours, False, count > CROWD, weight=weight)
         return _Selection(source, gaps + np.arange(len(gaps)), blank)
 
-    solid = selection(
-        np.arange(len(orbit_of)), np.union1d(ends, leaps + 1), NOISY_WEIGHT if system.has_noise else 1.0
-    )
-    solid.blank.elapsed[solid.gaps[np.isin(solid.source[solid.gaps] + 1, ends)]] = np.nan
+    cuts = np.union1d(ends, leaps + 1) if len(leaps) else ends
+    solid = selection(np.arange(len(orbit_of)), cuts, NOISY_WEIGHT if system.has_noise else 1.0)
+    solid.blank.elapsed[solid.gaps[cuts.searchsorted(ends)]] = np.nan
     dotted = (
         selection(np.add.outer(leaps, [0, 1]).ravel(), 2 * np.arange(1, len(leaps) + 1), JUMP_WEIGHT)
         if len(leaps)
         else None
     )
     thick = (
-        selection(*sliding_samples(samples, runs.orbits), SLIDING_WEIGHT) if system.form.surfaces.heights else None
+        selection(*sliding_samples(samples, traced), SLIDING_WEIGHT) if system.form.surfaces.heights else None
     )
     with_gaps = solid.of
 
@@ -282,14 +302,17 @@ def curves(
     at = (
         _heads(points, samples.bounds, frame) if len(points) > 1 and not projection.is_dotted else np.empty(0, int)
     )
-    at = at[~np.isin(at, leaps)] if not system.has_noise else at[:0]  # a rough path has no direction to show
-    forward = np.where(orbit_of[at] < count, 1, -1)[:, None]
-    heads = ((points[at] + points[at + 1]) / 2, forward * (points[at + 1] - points[at]), runs.owners[orbit_of[at]])
-    handles = points[samples.bounds[:count]]
-    stopped = [index for index, orbit in enumerate(runs.orbits) if orbit.ending is not Ending.FINISHED]
+    at = at[~np.isin(at, leaps)] if len(leaps) else at
+    at = at[:0] if system.has_noise else at  # a rough path has no direction to show
+    forward = np.where(order[orbit_of[at]] < count, 1, -1)[:, None]
+    before, after = points.take(at, axis=0), points.take(at + 1, axis=0)
+    heads = ((before + after) / 2, forward * (after - before), start_of[orbit_of[at]])
+    beginnings, is_forward = points.take(samples.bounds[:-1], axis=0), order < count
+    handles = beginnings[np.argsort(order)[:count]]
+    stopped = [index for index, orbit in enumerate(traced) if orbit.ending]
     marks = [
-        Marks(handles[colour_of == c], "dot", f"orbit {c}", 5 if count > CROWD else 8)
-        for c in np.unique(colour_of)
+        Marks(beginnings[is_forward][own], "dot", f"orbit {colour}", 5 if count > CROWD else 8)
+        for colour, own in _colour_ranges(runs.colours[start_of[is_forward]])
     ]
     if stopped:
         marks.append(Marks(points[ends[stopped] - 1], "cross", "bad", 9))

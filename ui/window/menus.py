@@ -46,6 +46,7 @@ class Menus(QObject):
         self.actions: dict[str, QAction] = {}
         self._slots: dict[QAction, Callable[..., object]] = {}
         self._folders: list[QAction] = []
+        self._shown: object = None
         self._hinted: object = None
         self.menus = {
             name: window.menuBar().addMenu(f"&{name}")
@@ -100,6 +101,7 @@ class Menus(QObject):
     def _on_triggered(self) -> None:
         action = self.sender()
         assert isinstance(action, QAction)
+        self._shown = None  # its tick has changed, even if its edit is refused
         if action.isCheckable():
             self._slots[action](action.isChecked())
         else:
@@ -282,8 +284,21 @@ class Menus(QObject):
         window.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
 
     def _refresh(self) -> None:
+        workspace, arrangement = self._workspace, self._window.arrangement
+        document, history, curves = workspace.document, workspace.history, workspace.results.latest(ORBITS)
+        model, layout = document.model, (arrangement.is_presenting, *arrangement.folded)
+        shown = (document.screen, model.variables, model.axes, history.can_undo, history.can_redo, layout)
+        if shown != self._shown:  # not for each frame of a drag
+            self._shown = shown
+            self._show_states()
+        if curves and self._hinted is not curves.runs.system.form:
+            self._hinted = curves.runs.system.form
+            for entry, tool in _LAYER_TOOLS.items():
+                self._hint(self.actions[entry.text], tool.why_not(curves.runs.system) or entry.hint or entry.text)
+
+    def _show_states(self) -> None:
         workspace, actions, is_presenting = self._workspace, self.actions, self._window.arrangement.is_presenting
-        screen, curves = workspace.document.screen, workspace.results.latest(ORBITS)
+        screen = workspace.document.screen
         enabled = {
             "Undo": workspace.history.can_undo,
             "Redo": workspace.history.can_redo,
@@ -301,10 +316,6 @@ class Menus(QObject):
             actions[entry.text].setChecked(tool.layer in screen.layers)
             if tool.changes_axes:
                 actions[entry.text].setEnabled(tool.applies(workspace.document))
-        if curves and self._hinted is not curves.runs.system.form:  # not for each frame of a drag
-            self._hinted = curves.runs.system.form
-            for entry, tool in _LAYER_TOOLS.items():
-                self._hint(actions[entry.text], tool.why_not(curves.runs.system) or entry.hint or entry.text)
 
     def shortcuts(self) -> dict[str, list[tuple[str, str]]]:
         sheet = {"In the plane": list(MOUSE)}

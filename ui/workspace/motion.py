@@ -143,7 +143,7 @@ class Motion(QObject):
     def _drifted(self, passed: float) -> np.ndarray | None:
         """Particles only illustrate the field: they read a table of it, by the midpoint rule."""
         field = self._workspace.results.latest(FIELD)
-        if field is None:
+        if field is None or field.velocities is None:
             return None
         low, high = np.array(field.view).T
         table = field.velocities.transpose(2, 1, 0) / (high - low)

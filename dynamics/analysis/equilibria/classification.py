@@ -49,7 +49,7 @@ class Equilibrium:
         return f"<Equilibrium at {state_text(self.state)}: {self.name}, {self.stability}, eigenvalues {spectrum}>"
 
 
-def _judged(system: System, state: np.ndarray, linear: Linearisation, roots: Spectrum) -> Equilibrium:
+def judged(system: System, state: np.ndarray, linear: Linearisation, roots: Spectrum) -> Equilibrium:
     kind, stability, reason, slow = judge(system, state, linear, roots)
     hyperbolic = bool(linear.is_smooth and len(roots.values) and roots.growth.all())
     return Equilibrium(state, roots.values, hyperbolic, kind, stability, reason, linear, slow)
@@ -58,7 +58,7 @@ def _judged(system: System, state: np.ndarray, linear: Linearisation, roots: Spe
 def classify(system: System, state: np.ndarray) -> Equilibrium:
     """`state` must be an equilibrium to within rounding."""
     linear = linearise(system, state)
-    return _judged(system, state, linear, spectrum(linear))
+    return judged(system, state, linear, spectrum(linear))
 
 
 def singular_point(system: System, state: np.ndarray) -> Equilibrium:
@@ -77,7 +77,7 @@ def classify_at_totals(system: System, fixed: System, totals: int, state: np.nda
     gaps = np.abs(roots.values - (0 if system.form.is_map else -rate))
     added = [index for index in gaps.argsort()[:totals] if gaps[index] < SAME_EIGENVALUE * rate]
     own = replace(roots, values=np.delete(roots.values, added), growth=np.delete(roots.growth, added))
-    found = _judged(fixed, state, linear, own)
+    found = judged(fixed, state, linear, own)
     return replace(found, reason=f"At the start's totals: {found.reason}", linear=linearise(system, state))
 
 
@@ -88,13 +88,13 @@ def are_one(first: Equilibrium, second: Equilibrium, widths: np.ndarray) -> bool
 
 
 def classified(
-    states: np.ndarray, judged: Callable[[np.ndarray], Equilibrium], widths: np.ndarray, control: Control
+    states: np.ndarray, classifier: Callable[[np.ndarray], Equilibrium], widths: np.ndarray, control: Control
 ) -> tuple[Equilibrium, ...]:
     """Of two that doubles cannot tell apart, the one with more zeros stands for both."""
     kept: list[Equilibrium] = []
     for index, state in enumerate(states):
         control.report(index / len(states))
-        point = judged(state)
+        point = classifier(state)
         twins = [other for other in kept[-NEIGHBOURS:] if not point.hyperbolic and are_one(other, point, widths)]
         if not twins:
             kept.append(point)

@@ -13,15 +13,17 @@ import numpy as np
 
 from dynamics.analysis.zero_sets import denominators, zero_factors
 from dynamics.language.calculus import derivatives, magnitudes
-from dynamics.language.expression import Expr, calls, symbol
+from dynamics.language.expression import TIME, Expr, calls, symbol
 from dynamics.language.functions import NUMPY
 from dynamics.language.model import Range
+from dynamics.language.program import Formula, program
 from dynamics.solvers.system import System
 
 NODES = 141  # along each side; a cell is some eight pixels
 MARGIN = 0.0137  # of the view, so that its edges are inside and no node falls on a round number
 BISECTIONS = 24
 _GAP = np.full((1, 2), np.nan)
+_NODE_NUMBERS = np.meshgrid(np.arange(float(NODES)), np.arange(float(NODES)))
 
 Surface = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
@@ -31,8 +33,25 @@ def _is_polynomial(formula: Expr, names: tuple[str, ...]) -> bool:
     return not denominators((formula,), names) and all(c.free.isdisjoint(names) for c in calls([formula], *NUMPY))
 
 
+@lru_cache(maxsize=256)
+def _is_straight(formula: Expr, name: str) -> bool:
+    """Whether it is linear along that axis, and so has no dips."""
+    return _is_polynomial(formula, (name,)) and name not in derivatives([formula], name)[0].free
+
+
 def _crossings(surface: Surface, xs: np.ndarray, ys: np.ndarray, values: np.ndarray, refine: bool) -> np.ndarray:
-    generator = contourpy.contour_generator(z=values, line_type="ChunkCombinedNan", corner_mask=False)
+    is_finite = np.isfinite(values)
+    # Not through `contour_generator`, whose masked arrays take five times as long as the contour.
+    generator = contourpy.SerialContourGenerator(
+        *_NODE_NUMBERS,
+        values,
+        None if is_finite.all() else ~is_finite,
+        corner_mask=False,
+        line_type=contourpy.LineType.ChunkCombinedNan,
+        fill_type=contourpy.FillType.OuterOffset,
+        quad_as_tri=False,
+        z_interp=contourpy.ZInterp.Linear,
+    )
     cells = generator.lines(0.0)[0][0]
     if cells is None:
         return _GAP
@@ -65,14 +84,22 @@ def zero_curves(
 ) -> np.ndarray:
     """Points of shape (count, 2), with NaN between curves. `names` are the symbols along the two axes, and `fixed`
     gives any other variables."""
+    known = {**system.parameters, TIME.data: system.model.start_time, **fixed}
+    values = tuple((name, known[name]) for name in sorted(formula.free - set(names)))
+    return _zero_curves(formula, names, view, values).copy()
+
+
+@lru_cache(maxsize=8)  # a slider seldom moves every nullcline
+def _zero_curves(
+    formula: Expr, names: tuple[str, str], view: tuple[Range, Range], constants: tuple[tuple[str, float], ...]
+) -> np.ndarray:
     xs, ys = (
         np.linspace(low - MARGIN * (high - low), high + MARGIN / 2 * (high - low), NODES) for low, high in view
     )
-    inputs = (*names, *fixed)
 
     def surface(expression: Expr) -> Surface:
-        bound = system.formula([expression], inputs)
-        return lambda x, y: bound(x, y, *fixed.values())[0]
+        bound = Formula(program((expression,), names), dict(constants))
+        return lambda x, y: bound(x, y)[0]
 
     curves = [_GAP]
     with np.errstate(all="ignore"):
@@ -85,7 +112,7 @@ def zero_curves(
                 values = height(xs, ys[:, None])
                 curves += [_crossings(height, xs, ys, values, not _is_polynomial(factor, names)), _GAP]
                 for name, across in zip(names, (values, values.T), strict=True):
-                    if _dips(across):
+                    if not _is_straight(factor, name) and _dips(across):
                         slope = surface(derivatives([factor], name)[0])
                         floor = _crossings(slope, xs, ys, slope(xs, ys[:, None]), refine=True)
                         noise = 1e-13 * surface(magnitudes([factor])[0])(*floor.T) + 1e-15 * np.nanmedian(

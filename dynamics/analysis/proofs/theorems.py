@@ -4,6 +4,7 @@ import math
 import operator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 
@@ -46,6 +47,12 @@ def show_comparison(left: float, sign: str, right: float, holds: bool) -> str:
     return f"{show_number(left, digits)} {true_sign} {show_number(right, digits)}"
 
 
+def _levelled(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """The left sides, each replaced by the right one if they differ only by rounding."""
+    with np.errstate(invalid="ignore"):
+        return np.where(np.isfinite(right) & (np.abs(left - right) <= ROUNDING * np.abs(right)), right, left)
+
+
 @dataclass(frozen=True)
 class Condition:
     """One comparison of a theorem, between two formulas of parameters."""
@@ -63,9 +70,7 @@ class Condition:
 
     def compares(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
         """False where a side is undefined."""
-        with np.errstate(invalid="ignore"):
-            equal = np.isfinite(right) & (np.abs(left - right) <= ROUNDING * np.abs(right))
-        return _TESTS[self.syntax.text](np.where(equal, right, left), right) & ~np.isnan(left) & ~np.isnan(right)
+        return _TESTS[self.syntax.text](_levelled(left, right), right) & ~np.isnan(left) & ~np.isnan(right)
 
 
 @dataclass(frozen=True)
@@ -94,7 +99,8 @@ def _condition(text: str, equations: Equations, names: tuple[str, ...], definiti
 
 
 def conditions(model: Model, theorem: Theorem) -> list[Condition]:
-    return [_condition(text, model.equations, tuple(model.values), model.definitions) for text in theorem.when]
+    names = tuple(model.values)
+    return [_condition(text, model.equations, names, model.definitions) for text in theorem.when]
 
 
 def claimed_signs(model: Model, theorem: Theorem) -> np.ndarray:
@@ -138,17 +144,14 @@ def compare(claim: str, signs: np.ndarray, found: Equilibria) -> tuple[bool | No
     return True, f"it is {wanted}"
 
 
-def _report(model: Model, theorem: Theorem, found: Equilibria) -> Report:
-    values, rows = model.values, []
-    for condition in conditions(model, theorem):
-        left, right = condition.sides(values)
-        rows.append((condition.syntax, float(left), float(right), bool(condition.compares(left, right))))
+def _report(model: Model, theorem: Theorem, rows: list[tuple[Node, float, float, bool]], found: Equilibria) -> Report:
     if not all(row[-1] for row in rows):
         return Report(theorem, tuple(rows), False, None, "")
     if model.equations.has_events or model.equations.has_noise:
         return Report(theorem, tuple(rows), True, None, "not checked, since equilibria leave out events and noise")
     agrees, finding = compare(theorem.claim, claimed_signs(model, theorem), found)
     # Theorems about populations take every rate to be positive, so at zero they say nothing and cannot be wrong.
+    values = model.values
     excluded = [name for name in model.equations.parameters if values[name] <= 0]
     if agrees is False and model.nonnegative and excluded:
         agrees, finding = None, f"{excluded[0]} is not positive, which the theorem assumes"
@@ -157,4 +160,14 @@ def _report(model: Model, theorem: Theorem, found: Equilibria) -> Report:
 
 def check_theorems(model: Model, found: Equilibria) -> tuple[Report, ...]:
     """Agreement is evidence, not proof: a local computation cannot confirm a global claim."""
-    return tuple(_report(model, theorem, found) for theorem in model.theorems)
+    each = [conditions(model, theorem) for theorem in model.theorems]
+    every = [condition for own in each for condition in own]
+    sides = evaluate([side for own in every for side in (own.left, own.right)], model.values).reshape(-1, 2)
+    rows = (
+        (own.syntax, left, right, _TESTS[own.syntax.text](level, right) and not (math.isnan(left) or math.isnan(right)))
+        for own, (left, right), level in zip(every, sides.tolist(), _levelled(*sides.T).tolist(), strict=True)
+    )
+    return tuple(
+        _report(model, theorem, list(islice(rows, len(own))), found)
+        for theorem, own in zip(model.theorems, each, strict=True)
+    )

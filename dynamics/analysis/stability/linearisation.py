@@ -141,7 +141,8 @@ def _limit(system: System, state: np.ndarray, count: int) -> np.ndarray | None:
 
 def _cleaned(system: System, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The `_outputs` and their magnitudes, at states of shape (variables, ...). What is only rounding is zero."""
-    values, sizes = np.split(system.formula(_outputs(system.form))(*states), 2)
+    both = system.formula(_outputs(system.form))(*states)
+    values, sizes = both[: len(both) // 2], both[len(both) // 2 :]
     return np.where((np.abs(values) <= ZERO_ENTRY * sizes) & np.isfinite(sizes), 0.0, values), sizes
 
 
@@ -150,7 +151,8 @@ def smooth_linearisations(stack: Stack, owners: np.ndarray, states: np.ndarray) 
     form, size = stack.first.form, states.shape[1]
     values, sizes = (part.T for part in _cleaned(stack.of(owners), states.T))
     columns = size + len(form.recalled)
-    entries, delays, switches = np.split(values, [size * columns, size * columns + len(form.lags)], axis=1)
+    entries, rest = values[:, : size * columns], values[:, size * columns :]
+    delays, switches = rest[:, : len(form.lags)], rest[:, len(form.lags) :]
     is_smooth = np.isfinite(values + sizes).all(axis=1) & switches.all(axis=1) & (delays > 0).all(axis=1)
     entries = entries.reshape(-1, size, columns)
     sizes = sizes[:, : size * columns].reshape(entries.shape)[:, :, :size] + np.abs(entries[:, :, :size])

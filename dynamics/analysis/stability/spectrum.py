@@ -1,6 +1,7 @@
 """Eigenvalues, multipliers and characteristic roots, with rounding error cleaned away from those on the border."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,10 +23,16 @@ class Spectrum:
 
 def _blocks(linear: Linearisation) -> list[np.ndarray]:
     """The groups of variables that all influence one another. Each has roots of its own, exactly."""
-    reach = (linear.matrix != 0) | np.eye(len(linear.matrix), dtype=bool)
+    reach = linear.matrix != 0
     for echo in linear.echoes:
         reach[:, echo.variable] |= echo.column != 0
-    for _ in range((len(reach) - 1).bit_length()):
+    return _groups(reach.tobytes(), len(reach))
+
+
+@lru_cache(maxsize=64)
+def _groups(influences: bytes, size: int) -> list[np.ndarray]:
+    reach = np.frombuffer(influences, bool).reshape(size, size) | np.eye(size, dtype=bool)
+    for _ in range((size - 1).bit_length()):
         reach = reach @ reach
     mutual = reach & reach.T
     return [np.flatnonzero(row) for index, row in enumerate(mutual) if row.argmax() == index]
@@ -36,13 +43,15 @@ def _eigenvalues(matrix: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.
     if len(matrix) == 1:
         return matrix[0].astype(complex), RELATIVE_ERROR / 10 * sizes[0]
     values, vectors = np.linalg.eig(matrix)
-    double_root = np.sqrt(RELATIVE_ERROR) * np.abs(np.linalg.eigvals(sizes)).max()
     try:
         with np.errstate(all="ignore"):
             errors = RELATIVE_ERROR * ((np.abs(np.linalg.inv(vectors)) @ sizes) * np.abs(vectors).T).sum(axis=1)
     except np.linalg.LinAlgError:
         errors = np.full(len(values), np.inf)
-    return values.astype(complex), np.fmin(errors, double_root)
+    # Even a double root moves by no more than this share of the sizes' spectral radius, which bounds their diagonal.
+    if not errors.max() <= np.sqrt(RELATIVE_ERROR) * sizes.diagonal().max():
+        errors = np.fmin(errors, np.sqrt(RELATIVE_ERROR) * np.abs(np.linalg.eigvals(sizes)).max())
+    return values.astype(complex), errors
 
 
 def _companion(linear: Linearisation) -> np.ndarray:

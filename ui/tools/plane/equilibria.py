@@ -80,14 +80,15 @@ def verdict_of(point: Equilibrium) -> str:
 
 def spectrum_text(point: Equilibrium, digits: int, room: int = ROW_ROOM) -> str:
     """As many as fit in so many characters."""
-    texts = [show_spectrum(point.eigenvalues, digits, most) for most in (4, 3, 2, 1)]
-    text = next((text for text in texts if len(text) <= room), texts[-1])
+    for most in (4, 3, 2, 1):
+        if len(text := show_spectrum(point.eigenvalues.tolist(), digits, most)) <= room:
+            break
     return f"{'μ' if point.linear.is_map else 'λ'} = {text}" if text else ""
 
 
 def equilibrium_marks(points: tuple[Equilibrium, ...], places: np.ndarray) -> list[Marks]:
-    shapes = np.array([shape_of(point) for point in points])
-    return [Marks(places[shapes == shape], shape, size=12) for shape in _MEANINGS if shape in shapes]
+    shapes = [shape_of(point) for point in points]
+    return [Marks(places[[own == shape for own in shapes]], shape, size=12) for shape in _MEANINGS if shape in shapes]
 
 
 def _eigendirections(point: Equilibrium, projection: Projection, widths: np.ndarray) -> list[picture.Layer]:

@@ -1,6 +1,7 @@
 """The direction field, the nullclines and the drifting particles, which all come of one task."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -26,13 +27,16 @@ BELOW_ZERO = 1e-9  # of the view: a nullcline on an axis may be so far under it 
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """`velocities` are on a grid over the view, of shape (2, rows, columns). `graph` has rows (rate, value)."""
+    """`velocities`, for particles, are on a grid over the view, of shape (2, rows, columns).
+
+    `graph` has rows (rate, value).
+    """
 
     view: View
     arrows: Arrows
     nullclines: tuple[Key, ...]
     caveat: str
-    velocities: np.ndarray
+    velocities: np.ndarray | None
     graph: np.ndarray | None
 
 
@@ -48,40 +52,41 @@ def _graph(system: System, axis: Axis) -> np.ndarray:
     return np.insert(np.column_stack([rates, values]), np.flatnonzero(is_pole) + 2, np.nan, axis=0)
 
 
-def field_in_view(system: System, projection: Projection, size: Size) -> Field:
+@lru_cache(maxsize=4)
+def _cell_centres(view: View, counts: tuple[int, ...]) -> np.ndarray:
+    """Shape (rows, columns, 2)."""
+    centres = [low + (np.arange(n) + 0.5) / n * (high - low) for (low, high), n in zip(view, counts, strict=True)]
+    return np.stack(np.meshgrid(*centres), axis=-1)
+
+
+def field_in_view(system: System, projection: Projection, size: Size, has_particles: bool = False) -> Field:
     flow, view = projection.flow(system), projection.view
     if projection.has_equal_scales:
         view = with_equal_scales(view, size[0] + SIZE_SLACK, size[1])
     formula = system.formula([flow.across, flow.up], (*flow.names, *flow.fixed))
-    populations = [
-        side
-        for side, axis in enumerate((projection.x, projection.y))
+    floors = [
+        -BELOW_ZERO * (high - low)
         if system.model.nonnegative and not axis.logarithmic and (side or not projection.is_against_time)
+        else -np.inf
+        for side, (axis, (low, high)) in enumerate(zip((projection.x, projection.y), view, strict=True))
     ]
 
-    def outside(points: np.ndarray) -> np.ndarray:
-        return np.asarray((points[..., populations] < -BELOW_ZERO * np.diff(view)[populations, 0]).any(axis=-1))
+    def velocities_at(points: np.ndarray) -> np.ndarray:
+        """NaN where a population is negative."""
+        x, y = points[..., 0], points[..., 1]
+        return np.where((x < floors[0]) | (y < floors[1]), np.nan, formula(x, y, *flow.fixed.values()))
 
-    def on_grid(counts: list[int]) -> tuple[np.ndarray, np.ndarray]:
-        centres = [
-            low + (np.arange(n) + 0.5) / n * (high - low) for (low, high), n in zip(view, counts, strict=True)
-        ]
-        points = np.stack(np.meshgrid(*centres), axis=-1)
-        velocities = formula(points[..., 0], points[..., 1], *flow.fixed.values())
-        return points, np.where(outside(points), np.nan, velocities)
-
-    points, directions = on_grid([max(round(length / SPACING), FEWEST_ARROWS) for length in size])
+    points = _cell_centres(view, tuple(max(round(length / SPACING), FEWEST_ARROWS) for length in size))
     length = ARROW_LENGTH * min(SPACING, min(size) / FEWEST_ARROWS)
-    arrows = Arrows(points.reshape(-1, 2), directions.reshape(2, -1).T, flow.arrow, "field", length)
+    arrows = Arrows(points.reshape(-1, 2), velocities_at(points).reshape(2, -1).T, flow.arrow, "field", length)
     keys = []
     for index, (rate, latex) in enumerate(flow.nullclines):
         curve = zero_curves(system, rate, flow.names, view, flow.fixed)
-        is_defined = np.isfinite(formula(*curve.T, *flow.fixed.values())).all(axis=0)
-        curve[outside(curve) | ~is_defined] = np.nan
+        curve[~np.isfinite(velocities_at(curve)).all(axis=0)] = np.nan
         keys.append(Key(Lines(curve, f"nullcline {index}", 2.0, flow.dashes[index]), latex))
     has_graph = projection.is_against_time and not system.form.between_events.depends_on_time
     graph = _graph(system, projection.y) if has_graph else None
-    _, velocities = on_grid([VELOCITY_NODES] * 2)
+    velocities = velocities_at(_cell_centres(view, (VELOCITY_NODES,) * 2)) if has_particles else None
     return Field(view, arrows, tuple(keys), projection.caveat(system), velocities, graph)
 
 
@@ -95,13 +100,17 @@ class DirectionField(PlaneTool[Field | None]):
     def is_wanted(self, document: Document) -> bool:
         return True  # the phase line reads it too
 
+    def key(self, request: Request) -> object:
+        return super().key(request), Layer.PARTICLES in request.screen.layers
+
     def basis(self, request: Request) -> object:
         return request.plane
 
     def compute(self, request: Request, control: Control) -> Field | None:
         if isinstance(request.projection, Box):
             return None
-        return field_in_view(System(request.model), request.projection, request.size)
+        has_particles = Layer.PARTICLES in request.screen.layers
+        return field_in_view(System(request.model), request.projection, request.size, has_particles)
 
     def draw(self, context: Context) -> Drawing | None:
         field = context.results.latest(self)

@@ -99,7 +99,20 @@ def _one_variable(document: Document, name: str, x: Axis, y: Axis) -> Projection
     return SlopeField(x, y, (name,), (0,), (1,), False, logarithmic, turns, name_text(equations.scope.time))
 
 
+_latest: list[tuple[Document, Projection]] = []
+
+
 def projection_of(document: Document) -> Projection:
+    """Every panel and task asks for it in each frame, so the last one is kept."""
+    for known, projection in _latest.copy():
+        if known is document:
+            return projection
+    projection = _projection(document)
+    _latest[:] = [(document, projection)]
+    return projection
+
+
+def _projection(document: Document) -> Projection:
     model, layers, names = document.model, document.screen.layers, plane_names(document.model)
     if Layer.BOX in layers and len(model.variables) > 2:
         return _box(document, *names)
