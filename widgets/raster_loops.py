@@ -24,11 +24,11 @@ LINES, DOTS, ARROWS, HEADS = range(4)
 FAR = 1e12  # pixels; coordinates are cut off here before any arithmetic on them
 SHORTEST = 0.7  # pixels; a shorter move is added to the next
 GENTLE = 0.9  # the cosine of the largest turn at which segments share out their pixels; sharper corners overlap
-ASIDE = 1e-3  # pixels; so that the line between a dot's two halves misses the centres of pixels
+ASIDE = 1e-3  # pixels; so that the line between the two halves of a dot or a head misses the centres of pixels
 NO_CUT = (0.0, 0.0)
 NO_MOVE = (0.0, 0.0, 1.0)  # across, down, and the length by which they are divided
 SOLID = (-math.inf, math.inf)  # a dash with no ends
-ON_THE_LINE = (0.0,) * 7  # the measures of one pixel that a segment covers whole, up to its length
+WIDE = 1000.0  # pixels, more than any arrowhead
 BLOCK = 8  # pixels of a row that are covered at once; an image's memory must reach so far past its end
 BAND = 120_000  # pixels, which stay in a core's own cache
 
@@ -37,18 +37,18 @@ Pen = tuple[int, float, float]  # the colour, its opacity, and the distance from
 Pair = tuple[float, float]
 
 
-def _cover(pixels: np.ndarray, at: int, count: int, colour: int, measures: tuple[float, ...]) -> None:
-    """Blends the colour into the first `count` pixels of a block. It exists only compiled: see `_teach_cover`."""
+def _cover(image: Image, pen: Pen, column: int, rows: tuple[int, int], measures: tuple[float, ...]) -> None:
+    """Blends the pen into a block of columns, in a range of rows. It exists only compiled: see `_teach_cover`."""
     raise NotImplementedError
 
 
 @jit.lesson
 def _teach_cover() -> None:
-    """In explicit vectors, since numba leaves so short a loop scalar, at three times the cost.
+    """In explicit vectors, since numba leaves so short a loop scalar, at many times the cost.
 
-    The first six `measures` are pairs of a value at the first pixel and its step to the next: the distance along the
-    segment, that across it, and that beyond the cut. Then come the segment's length, the ends of the dash, and the
-    pen's opacity and reach.
+    The first nine `measures` are triples of a value at the first pixel and its steps to the right and down: the
+    distance along the segment, that across it, and that beyond the cut. Then come the segment's length and the ends
+    of the dash.
     """
     from llvmlite import ir
     from numba import types
@@ -56,9 +56,9 @@ def _teach_cover() -> None:
     from numba.extending import lower_builtin, type_callable
 
     floats, words = ir.VectorType(ir.FloatType(), BLOCK), ir.VectorType(ir.IntType(32), BLOCK)
-    type_callable(_cover)(lambda _: lambda pixels, at, count, colour, measures: types.none)
+    type_callable(_cover)(lambda _: lambda image, pen, column, rows, measures: types.none)
 
-    @lower_builtin(_cover, types.Array, types.Integer, types.Integer, types.Integer, types.BaseTuple)
+    @lower_builtin(_cover, types.BaseTuple, types.BaseTuple, types.Integer, types.BaseTuple, types.BaseTuple)
     def emit(context: Any, b: Any, signature: Any, args: Any) -> Any:
         def spread(value: Any, kind: Any) -> Any:
             narrow = (b.fptrunc if kind is floats else b.trunc)(value, kind.element)
@@ -72,28 +72,33 @@ def _teach_cover() -> None:
         def share_of(value: Any) -> Any:
             return least(b.select(b.fcmp_ordered(">", value, floats(0.0)), value, floats(0.0)), floats(1.0))
 
-        measures = [spread(value, floats) for value in cgutils.unpack_tuple(b, args[4])]
-        steps = floats([float(lane) for lane in range(BLOCK)])
-        along, across, beyond = (b.fadd(measures[i], b.fmul(steps, measures[i + 1])) for i in (0, 2, 4))
-        length, begin, end, opacity, reach = measures[6:]
-        behind = least(along, floats(0.0))
-        root = cgutils.get_or_insert_function(
-            b.module, ir.FunctionType(floats, [floats]), f"llvm.sqrt.v{BLOCK}f32"
+        (pixels, columns, _, _), (colour, *nib), (top, bottom), numbers = (
+            cgutils.unpack_tuple(b, args[index]) for index in (0, 1, 3, 4)
         )
-        distance = b.call(root, [b.fadd(b.fmul(behind, behind), b.fmul(across, across))])
-        in_dash = share_of(least(b.fsub(along, begin), b.fsub(end, along)))
-        coverage = b.fmul(b.fmul(share_of(b.fsub(reach, distance)), in_dash), b.fmul(opacity, floats(256.0)))
-        is_own = b.and_(b.fcmp_ordered("<=", along, length), b.fcmp_ordered(">=", beyond, floats(0.0)))
-        is_own = b.and_(is_own, b.icmp_signed("<", words(list(range(BLOCK))), spread(args[2], words)))
-        share = b.select(is_own, b.fptosi(coverage, words), words(0))
-        data = context.make_array(signature.args[0])(context, b, args[0]).data
-        address = b.bitcast(b.gep(data, [args[1]]), words.as_pointer())
-        old, new, mixed = b.load(address, align=4), spread(args[3], words), words(0xFF000000)
-        for channels in (words(0xFF00FF), words(0xFF00)):  # red and blue together, since a byte lies between them
-            kept = b.mul(b.and_(old, channels), b.sub(words(256), share))
-            total = b.add(kept, b.mul(b.and_(new, channels), share))
-            mixed = b.or_(mixed, b.and_(b.lshr(total, words(8)), channels))
-        b.store(mixed, address, align=4)
+        *measures, length, begin, end, opacity, reach = (spread(value, floats) for value in (*numbers, *nib))
+        steps, new = floats([float(lane) for lane in range(BLOCK)]), spread(colour, words)
+        running = [cgutils.alloca_once_value(b, b.fadd(measures[i], b.fmul(steps, measures[i + 1]))) for i in (0, 3, 6)]
+        is_inside = b.icmp_signed("<", words(list(range(BLOCK))), spread(b.sub(columns, args[2]), words))
+        strength = b.select(is_inside, b.fmul(opacity, floats(256.0)), floats(0.0))
+        data = context.make_array(signature.args[0][0])(context, b, pixels).data
+        root = cgutils.get_or_insert_function(b.module, ir.FunctionType(floats, [floats]), f"llvm.sqrt.v{BLOCK}f32")
+        with cgutils.for_range_slice(b, top, bottom, top.type(1)) as (row, _):
+            along, across, beyond = values = [b.load(place) for place in running]
+            for place, value, down in zip(running, values, measures[2::3], strict=True):
+                b.store(b.fadd(value, down), place)
+            behind = least(along, floats(0.0))
+            distance = b.call(root, [b.fadd(b.fmul(behind, behind), b.fmul(across, across))])
+            in_dash = share_of(least(b.fsub(along, begin), b.fsub(end, along)))
+            coverage = b.fmul(b.fmul(share_of(b.fsub(reach, distance)), in_dash), strength)
+            is_own = b.and_(b.fcmp_ordered("<=", along, length), b.fcmp_ordered(">=", beyond, floats(0.0)))
+            share = b.select(is_own, b.fptosi(coverage, words), words(0))
+            address = b.bitcast(b.gep(data, [b.add(b.mul(row, columns), args[2])]), words.as_pointer())
+            old, mixed = b.load(address, align=4), words(0xFF000000)
+            for channels in (words(0xFF00FF), words(0xFF00)):  # red and blue together: a byte lies between them
+                kept = b.mul(b.and_(old, channels), b.sub(words(256), share))
+                total = b.add(kept, b.mul(b.and_(new, channels), share))
+                mixed = b.or_(mixed, b.and_(b.lshr(total, words(8)), channels))
+            b.store(mixed, address, align=4)
         return context.get_dummy_value()
 
 
@@ -109,30 +114,28 @@ def _meets(image: Image, low: float, high: float) -> bool:
     return high >= image[2] and low < image[3]
 
 
-@jit.helper
+@jit.uncounted
 def _segment(image: Image, pen: Pen, start: Pair, heading: Pair, length: float, cut: Pair, dash: Pair) -> None:
     """With a round start and a flat end, and only between the two distances along it in `dash`.
 
     Pixels that are not beyond the start in the direction `cut` are left out.
     """
-    (pixels, columns, above, below), (colour, opacity, reach) = image, pen
-    (x, y), (ux, uy) = start, heading
+    (x, y), (ux, uy), reach = start, heading, pen[2]
     near, far = max(dash[0], 0.0), min(dash[1], length)
-    left, right = x + min(near * ux, far * ux) - reach, x + max(near * ux, far * ux) + reach
-    top, bottom = _span(y + min(near * uy, far * uy) - reach, y + max(near * uy, far * uy) + reach, above, below)
-    slope, half = (ux / uy, reach / abs(uy)) if abs(uy) > 1e-9 else (0.0, np.inf)
-    for row in range(top, bottom):
-        dy = row - y
-        middle = x + dy * slope
-        first, last = _span(max(middle - half, left), min(middle + half, right), 0, columns)
-        for column in range(first, last, BLOCK):
-            dx = column - x
-            distances = (dx * ux + dy * uy, ux, dx * uy - dy * ux, uy, dx * cut[0] + dy * cut[1], cut[0])
-            limits = (length, dash[0], dash[1], opacity, reach)
-            _cover(pixels, row * columns + column, last - column, colour, distances + limits)
+    first, last = _span(x + min(near * ux, far * ux) - reach, x + max(near * ux, far * ux) + reach, 0, image[1])
+    top, bottom = y + min(near * uy, far * uy) - reach, y + max(near * uy, far * uy) + reach
+    slope, half = (uy / ux, reach / abs(ux)) if last - first > BLOCK and abs(ux) > 1e-9 else (0.0, np.inf)
+    for column in range(first, last, BLOCK):
+        dx, rise = column - x, (BLOCK - 1) * slope
+        low, high = y + dx * slope + min(rise, 0.0) - half, y + dx * slope + max(rise, 0.0) + half
+        rows = _span(max(low, top), min(high, bottom), image[2], image[3])
+        dy = rows[0] - y
+        along, across = (dx * ux + dy * uy, ux, uy), (dx * uy - dy * ux, uy, -ux)
+        beyond = (dx * cut[0] + dy * cut[1], cut[0], cut[1])
+        _cover(image, pen, column, rows, along + across + beyond + (length, dash[0], dash[1]))
 
 
-@jit.helper
+@jit.uncounted
 def _dashed(
     image: Image,
     pen: Pen,
@@ -158,13 +161,13 @@ def _dashed(
         origin += period
 
 
-@jit.helper
+@jit.uncounted
 def _cap(image: Image, pen: Pen, centre: Pair, heading: Pair) -> None:
     """The half disc beyond the centre, as the round start of a segment of no length that leads back."""
     _segment(image, pen, centre, (-heading[0], -heading[1]), 0.0, NO_CUT, SOLID)
 
 
-@jit.helper
+@jit.uncounted
 def _polylines(image: Image, pen: Pen, points: np.ndarray, dashes: np.ndarray) -> None:
     """`points` are in pixels, with NaN between the curves."""
     here, before, travelled, count = NO_CUT, NO_MOVE, 0.0, 0
@@ -191,26 +194,29 @@ def _polylines(image: Image, pen: Pen, points: np.ndarray, dashes: np.ndarray) -
         here = (points[index, 0], points[index, 1])
 
 
-@jit.helper
+@jit.uncounted
 def _head(image: Image, pen: Pen, centre: Pair, heading: Pair, outline: np.ndarray) -> None:
-    """A filled arrowhead, whose outline begins with its tip, a barb and the notch, and is symmetric."""
-    (pixels, columns, above, below), (x, y), (ux, uy) = image, centre, heading
+    """A filled arrowhead, whose outline begins with its tip, a barb and the notch, and is symmetric.
+
+    Each half is the corner of a very wide dash: its side is the front edge, and its start the back edge.
+    """
+    (x, y), (ux, uy) = centre, heading
     tip, barb, spread, notch = outline[0], outline[2], outline[3], outline[4]
-    reach = max(tip, math.hypot(barb, spread)) + 1
-    outer, inner = math.hypot(tip - barb, spread), math.hypot(notch - barb, spread)
-    top, bottom = _span(y - reach, y + reach, above, below)
-    first, last = _span(x - reach, x + reach, 0, columns)
-    for row in range(top, bottom):
-        for column in range(first, last):
-            along, across = (column - x) * ux + (row - y) * uy, abs((column - x) * uy - (row - y) * ux)
-            front = ((tip - along) * spread - across * (tip - barb)) / outer
-            back = ((along - notch) * spread + across * (notch - barb)) / inner
-            if front > -0.5 and back > -0.5:
-                opacity = min(front + 0.5, 1.0) * min(back + 0.5, 1.0) * pen[1]
-                _cover(pixels, row * columns + column, 1, pen[0], ON_THE_LINE + SOLID + (opacity, 1.0))
+    reach = max(tip, math.sqrt(barb * barb + spread * spread)) + 1
+    outer, inner = math.sqrt((tip - barb) ** 2 + spread * spread), math.sqrt((notch - barb) ** 2 + spread * spread)
+    rows, (first, last) = _span(y - reach, y + reach, image[2], image[3]), _span(x - reach, x + reach, 0, image[1])
+    for vx, vy in ((uy, -ux), (-uy, ux)):
+        front = ((spread * ux + (tip - barb) * vx) / outer, (spread * uy + (tip - barb) * vy) / outer)
+        back = ((spread * ux + (notch - barb) * vx) / inner, (spread * uy + (notch - barb) * vy) / inner)
+        for column in range(first, last, BLOCK):
+            dx, dy = column - x, rows[0] - y
+            along = (dx * back[0] + dy * back[1] - notch * spread / inner, back[0], back[1])
+            across = (dx * front[0] + dy * front[1] - tip * spread / outer + WIDE - 0.5, front[0], front[1])
+            beyond = ((dx + ASIDE) * vx + (dy + 2 * ASIDE) * vy, vx, vy)
+            _cover(image, (pen[0], pen[1], WIDE), column, rows, along + across + beyond + (np.inf, -0.5, np.inf))
 
 
-@jit.helper
+@jit.uncounted
 def _shape(image: Image, shape: np.ndarray, points: np.ndarray, detail: np.ndarray, placed: np.ndarray) -> None:
     """`points` are in pixels, and directions have length one. `placed` is room for an outline."""
     kind, colour, width = int(shape[KIND]), int(shape[COLOUR]), shape[WIDTH]
@@ -239,7 +245,7 @@ def _shape(image: Image, shape: np.ndarray, points: np.ndarray, detail: np.ndarr
         _polylines(image, pen, corners, detail[:0])
 
 
-@jit.helper
+@jit.uncounted
 def _to_pixels(points: np.ndarray, chart: np.ndarray, is_directed: bool) -> None:
     """A point whose direction is zero or undefined becomes NaN."""
     for at in range(0, len(points), 1 + is_directed):
