@@ -35,7 +35,9 @@ def _inked(picture: Picture, frame: Frame, cell: float) -> np.ndarray:
         [NOTHING, *(layer.points for layer in (*picture.ground, *picture.layers) if isinstance(layer, Lines))]
     )
     stride = len(points) // MOST_SEGMENTS + 1
-    first, second = (frame.pixels(ends).view(complex)[:, 0] / cell for ends in (points[:-1:stride], points[1::stride]))
+    first, second = (
+        frame.pixels(ends).view(complex)[:, 0] / cell for ends in (points[:-1:stride], points[1::stride])
+    )
     moves = second - first
     counts = np.fmin(np.fmax(np.abs(moves), 0) + 1, MOST_SAMPLES).astype(int)
     ranks = np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
@@ -50,7 +52,9 @@ def _inked(picture: Picture, frame: Frame, cell: float) -> np.ndarray:
 def _choices(boxes: np.ndarray, inked: np.ndarray, frame: Frame, scale: float) -> tuple[np.ndarray, ...]:
     """For each row of anchor, width and height, and each place tried: left, top, cost and the cells covered."""
     (x, y, width, height), cell = boxes.T[:, :, None], CELL * scale
-    lefts = np.maximum(np.minimum(x + _ACROSS * _REACH * scale + (_ACROSS - 1) * width / 2, frame.width - width), 0)
+    lefts = np.maximum(
+        np.minimum(x + _ACROSS * _REACH * scale + (_ACROSS - 1) * width / 2, frame.width - width), 0
+    )
     tops = np.maximum(np.minimum(y - _UP * _REACH * scale - (_UP + 1) * height / 2, frame.height - height), 0)
     rights, bottoms = np.minimum(lefts + width, frame.width), np.minimum(tops + height, frame.height)
     i, j, k, m = (np.array([lefts, tops, rights + cell, bottoms + cell]) / cell).astype(int)
@@ -72,7 +76,9 @@ def place_labels(picture: Picture, frame: Frame, style: Style) -> list[Placed]:
     shown = list(itertools.compress(zip(picture.labels, pixels.tolist(), strict=True), frame.holds(pixels, 1)))
     taken = [QRectF(x - 8 * scale, y - 8 * scale, 16 * scale, 16 * scale) for _, (x, y) in shown]
     sizes = [(at, metrics.size(0, label.text)) for label, at in shown]
-    boxes = np.array([(*at, size.width() + 10 * scale, size.height() + 4 * scale) for at, size in sizes]).reshape(-1, 4)
+    boxes = np.array([(*at, size.width() + 10 * scale, size.height() + 4 * scale) for at, size in sizes]).reshape(
+        -1, 4
+    )
     lefts, tops, costs, covered = _choices(boxes, _inked(picture, frame, cell), frame, scale)
     placed = []
     for row, (x, y, width, height) in enumerate(boxes.tolist()):

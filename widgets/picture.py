@@ -3,7 +3,7 @@
 Colours are a theme's roles, and sizes are in pixels at scale 1.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -145,7 +145,7 @@ class Picture:
     on_top: tuple[Layer, ...] = ()
     labels: tuple[Label, ...] = ()
     legend: tuple[Key, ...] = ()
-    handles: np.ndarray | None = None
+    handles: np.ndarray | None = field(default=None, compare=False)
     message: str = ""
     captions: tuple[Caption, ...] = ()
     pointers: tuple[Pointer, ...] = ()

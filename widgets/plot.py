@@ -50,6 +50,8 @@ class Plot(pg.GraphicsView):
         super().__init__()
         axes = {side: TickAxis(side) for side in ("left", "bottom")}
         self.area = QRectF()  # inside the axes, in the widget's pixels
+        self.frame = Frame(EMPTY.view, 1, 1)
+        self._grid: tuple[Rule, ...] = ()
         self._look, self._axes, self._compact, self._for_file = look, axes, compact, for_file
         self.picture = self._given = EMPTY  # they differ in their spans, if the scales are equal
         self.folds_notes = False
@@ -79,17 +81,8 @@ class Plot(pg.GraphicsView):
     def sizeHint(self) -> QSize:
         return QSize(300, 150)
 
-    @property
-    def frame(self) -> Frame:
-        return Frame(
-            self.picture.view,
-            max(self.area.width(), 1),
-            max(self.area.height(), 1),
-            0.01 if self._for_file else OVERHANG,
-        )
-
     def show_picture(self, picture: Picture) -> None:
-        is_same = replace(picture, handles=None) == replace(self._given, handles=None)
+        is_same = picture == self._given
         self._given, self.picture = picture, replace(picture, x=self.picture.x, y=self.picture.y)
         if self._surroundings() != self._arranged:
             self._arrange()
@@ -160,6 +153,9 @@ class Plot(pg.GraphicsView):
         upright.setGeometry(QRectF(left, top, beside, height))
         level.setGeometry(QRectF(left + beside, top + height, width, under))
         self.area = QRectF(QRectF(left + beside, top, width, height).toRect())
+        size = max(self.area.width(), 1), max(self.area.height(), 1)
+        self.frame = Frame(picture.view, *size, 0.01 if self._for_file else OVERHANG)
+        self._grid = self._rules(self.frame)
         for axis in (upright, level):
             axis.setVisible(picture.has_axes and not picture.message)
 
@@ -168,7 +164,7 @@ class Plot(pg.GraphicsView):
         if self.isVisible() and not self._for_file and not picture.message:
             stages = tuple(layers for layers in (picture.ground, picture.layers, picture.moving) if layers)
             ratio = self.devicePixelRatioF()
-            self._renderer.request(Drawing(frame, self._look.style, ratio, self._grid(frame), stages))
+            self._renderer.request(Drawing(frame, self._look.style, ratio, self._grid, stages))
 
     def paint_file(self, painter: QPainter) -> None:
         """The axes and the picture, without going through the scene, which would clip."""
@@ -255,7 +251,7 @@ class Plot(pg.GraphicsView):
             self._placed = (key, place_labels(self.picture, self.frame, self._look.style))
         return self._placed[1]
 
-    def _grid(self, frame: Frame) -> tuple[Rule, ...]:
+    def _rules(self, frame: Frame) -> tuple[Rule, ...]:
         if not self.picture.has_axes:
             return ()
         rules, at_zero = [], "rule" if self.picture.has_zero_rules else "grid"
@@ -278,7 +274,7 @@ class Plot(pg.GraphicsView):
 
     def _paint_grid(self, painter: QPainter, frame: Frame) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        for rule in self._grid(frame):
+        for rule in self._grid:
             at = rule.position
             painter.setPen(QPen(self._look.style.colour(rule.colour), 1))
             painter.drawLine(

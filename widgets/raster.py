@@ -68,7 +68,15 @@ class Raster:
         chart = np.array([frame.view[0][0], frame.view[1][1], *(frame.scale * self.ratio)], dtype=float)
         every_point = np.concatenate(points, out=np.empty((ends[-1], 2)))
         try:
-            jit.run(raster_loops.draw_shapes, self.pixels, *backdrop, shapes, every_point, np.concatenate(details), chart)
+            jit.run(
+                raster_loops.draw_shapes,
+                self.pixels,
+                *backdrop,
+                shapes,
+                every_point,
+                np.concatenate(details),
+                chart,
+            )
         except jit.Unavailable:
             return False
         return True

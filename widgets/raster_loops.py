@@ -32,7 +32,9 @@ WIDE = 1000.0  # pixels, more than any arrowhead
 BLOCK = 8  # pixels of a row that are covered at once; an image's memory must reach so far past its end
 BAND = 120_000  # pixels, which stay in a core's own cache
 
-Image = tuple[np.ndarray, int, int, int]  # the pixels in one row, the number of columns, and the range of a band's rows
+Image = tuple[
+    np.ndarray, int, int, int
+]  # the pixels in one row, the number of columns, and the range of a band's rows
 Pen = tuple[int, float, float]  # the colour, its opacity, and the distance from a line at which nothing is covered
 Pair = tuple[float, float]
 
@@ -77,11 +79,15 @@ def _teach_cover() -> None:
         )
         *measures, length, begin, end, opacity, reach = (spread(value, floats) for value in (*numbers, *nib))
         steps, new = floats([float(lane) for lane in range(BLOCK)]), spread(colour, words)
-        running = [cgutils.alloca_once_value(b, b.fadd(measures[i], b.fmul(steps, measures[i + 1]))) for i in (0, 3, 6)]
+        running = [
+            cgutils.alloca_once_value(b, b.fadd(measures[i], b.fmul(steps, measures[i + 1]))) for i in (0, 3, 6)
+        ]
         is_inside = b.icmp_signed("<", words(list(range(BLOCK))), spread(b.sub(columns, args[2]), words))
         strength = b.select(is_inside, b.fmul(opacity, floats(256.0)), floats(0.0))
         data = context.make_array(signature.args[0][0])(context, b, pixels).data
-        root = cgutils.get_or_insert_function(b.module, ir.FunctionType(floats, [floats]), f"llvm.sqrt.v{BLOCK}f32")
+        root = cgutils.get_or_insert_function(
+            b.module, ir.FunctionType(floats, [floats]), f"llvm.sqrt.v{BLOCK}f32"
+        )
         with cgutils.for_range_slice(b, top, bottom, top.type(1)) as (row, _):
             along, across, beyond = values = [b.load(place) for place in running]
             for place, value, down in zip(running, values, measures[2::3], strict=True):

@@ -44,7 +44,7 @@ class Style:
         return _rgba(self.theme, role)
 
     def font(self, size: float = 1.0, bold: bool = False) -> QFont:
-        font = QFont(QGuiApplication.font())
+        font = QGuiApplication.font()
         font.setPixelSize(max(round(TEXT_PIXELS * self.scale * size), 5))
         font.setBold(bold)
         return font

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QFrame, QWidget
 
 from widgets.controls import Text, box, button, tip
 from widgets.formula_view import FormulaView
 from widgets.look import Look
+
+SPARE = 2  # heights of a line, by which a condition's numbers may shrink before their room does
 
 
 class Card(NamedTuple):
@@ -29,6 +31,29 @@ class Card(NamedTuple):
     is_own: bool = False
 
 
+class _Numbers(Text):
+    """It changes in each frame of a drag. With a fixed size, that does not lay out the whole panel again."""
+
+    def __init__(self) -> None:
+        super().__init__(wraps=False)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+
+    def say(self, text: str, role: str | None = None) -> None:
+        super().say(text, role)
+        self._fit()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange:
+            self._fit()
+
+    def _fit(self) -> None:
+        metrics = self.fontMetrics()
+        needed, height = metrics.horizontalAdvance(self.text()) + 2, metrics.height()
+        if not needed <= self.minimumWidth() <= needed + SPARE * height or self.minimumHeight() != height:
+            self.setFixedSize(needed, height)
+
+
 class _CardView(QFrame):
     def __init__(self, look: Look, card: Card) -> None:
         super().__init__()
@@ -47,7 +72,7 @@ class _CardView(QFrame):
         for latex, _, _ in card.conditions:
             formula = FormulaView(look, 15, "Condition")
             formula.show_lines([[latex]])
-            self._numbers.append(Text(wraps=False))
+            self._numbers.append(_Numbers())
             row = box("row", formula, self._numbers[-1], spacing=8)
             row.setStretch(0, 1)
             layout.addLayout(row)

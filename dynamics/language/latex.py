@@ -216,6 +216,7 @@ class _Setter:
         ]
 
 
+@lru_cache(maxsize=512)
 def formula_latex(node: Node, equations: Equations) -> str:
     return _Setter(equations).of(node)
 

@@ -31,7 +31,9 @@ def _is_never_negative(node: Expr, names: frozenset[str]) -> bool:
         weights = (node.data[0], *node.data[1])
         return all(weight >= 0 for weight in weights) and all(_is_never_negative(arg, names) for arg in node.args)
     if node.op == "product":
-        return all(k % 2 == 0 or _is_never_negative(arg, names) for arg, k in zip(node.args, node.data, strict=True))
+        return all(
+            k % 2 == 0 or _is_never_negative(arg, names) for arg, k in zip(node.args, node.data, strict=True)
+        )
     return node.data in (names if node.op == "symbol" else ("exp", "cosh", "abs", "sqrt"))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from ui.tools.projections import Projection
 from widgets.frame import Frame
 from widgets.picture import NOTHING, Arrows, Layer, Lines, Marks, faded, logarithm
 
+T = TypeVar("T")
 COLOURS = 8
 LEAST_RUN = 1e-6  # of the time span, for a solution that starts outside the view and leads away from it
 CROWD = 40  # orbits, past which lines and marks are drawn finer
@@ -69,20 +71,25 @@ def reach_of(model: Model, projection: Projection) -> Range | None:
     return projection.x.limits if projection.is_against_time and not model.equations.runs_in_time else None
 
 
+def _grouped(keys: list[T]) -> dict[T, list[int]]:
+    """Where each key is."""
+    groups: dict[T, list[int]] = {key: [] for key in keys}
+    for index, key in enumerate(keys):
+        groups[key].append(index)
+    return groups
+
+
 def run_starts(
     model: Model, starts: tuple[Start, ...], settings: Settings, control: Control, reach: Range | None = None
 ) -> Runs:
     system = System(model)
     states = np.empty((len(starts), len(model.variables)))
-    alike: dict[tuple[str, ...], list[int]] = {}
-    groups: dict[tuple[bool, float | None], list[int]] = {}
-    for index, start in enumerate(starts):
-        alike.setdefault(tuple(start.state), []).append(index)
-        groups.setdefault((False, start.time), []).append(index)
-        if (start.backward or reach) and system.is_reversible:
-            groups.setdefault((True, start.time), []).append(index)
-    for given, rows in alike.items():
+    for given, rows in _grouped([tuple(start.state) for start in starts]).items():
         states[rows] = system.starts({name: np.array([starts[row].state[name] for row in rows]) for name in given})
+    groups = {(False, time): rows for time, rows in _grouped([start.time for start in starts]).items()}
+    for (_, time), rows in list(groups.items()) if system.is_reversible else ():
+        if back := [row for row in rows if reach or starts[row].backward]:
+            groups[True, time] = back
     found: list[Orbit] = []
     places: list[int] = []  # a start's number, or for a backward orbit so much past the last start's
     for (backward, time), rows in groups.items():
@@ -142,17 +149,26 @@ class Strands:
                 is_own[1:] |= is_own[:-1] & ~np.isnan(bands[1:])  # up to the next band's first point
             is_gap = ~is_own & np.append(False, is_own[:-1])
             points = np.where(is_gap[:, None], np.nan, self.points)
-            layers += self._by_colour(points, (is_own | is_gap) & (True if keep is None else keep), dash, weight, strength)
+            layers += self._by_colour(
+                points, (is_own | is_gap) & (True if keep is None else keep), dash, weight, strength
+            )
         return [*layers, *special]
 
     def _by_colour(
-        self, points: np.ndarray, keep: np.ndarray | None, dash: tuple[float, ...], weight: float = 1, strength: float = 1
+        self,
+        points: np.ndarray,
+        keep: np.ndarray | None,
+        dash: tuple[float, ...],
+        weight: float = 1,
+        strength: float = 1,
     ) -> list[Layer]:
         width = KEPT_WIDTH if dash else USUAL_WIDTH
         if self.is_crowded:
             width = CROWDED_WIDTH
         layers: list[Layer] = []
-        kept, colours = (points, self.colours) if keep is None else (points.compress(keep, axis=0), self.colours[keep])
+        kept, colours = (
+            (points, self.colours) if keep is None else (points.compress(keep, axis=0), self.colours[keep])
+        )
         for colour, rows in _colour_ranges(colours):
             own = kept[rows]
             role = faded(f"orbit {colour}", strength) if strength < 1 else f"orbit {colour}"
@@ -268,9 +284,7 @@ def curves(
         if len(leaps)
         else None
     )
-    thick = (
-        selection(*sliding_samples(samples, traced), SLIDING_WEIGHT) if system.form.surfaces.heights else None
-    )
+    thick = selection(*sliding_samples(samples, traced), SLIDING_WEIGHT) if system.form.surfaces.heights else None
     with_gaps = solid.of
 
     def strands(own: np.ndarray, is_dotted: bool) -> Strands:

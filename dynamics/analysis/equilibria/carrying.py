@@ -47,7 +47,9 @@ def _have_kept_their_places(before: np.ndarray, after: np.ndarray, widths: np.nd
     return bool((moves <= FARTHEST * gaps.min(axis=1)).all() and (np.sign(after) == np.sign(before)).all())
 
 
-def _judged_again(system: System, point: Equilibrium, state: np.ndarray, linear: Linearisation) -> Equilibrium | None:
+def _judged_again(
+    system: System, point: Equilibrium, state: np.ndarray, linear: Linearisation
+) -> Equilibrium | None:
     roots = spectrum(linear)
     if not point.hyperbolic and point.slow is not None:  # its centre manifold would take longer than all the rest
         is_alike = linear.is_smooth and np.array_equal(np.sign(roots.values.real), np.sign(point.eigenvalues.real))

@@ -144,7 +144,9 @@ def compare(claim: str, signs: np.ndarray, found: Equilibria) -> tuple[bool | No
     return True, f"it is {wanted}"
 
 
-def _report(model: Model, theorem: Theorem, rows: list[tuple[Node, float, float, bool]], found: Equilibria) -> Report:
+def _report(
+    model: Model, theorem: Theorem, rows: list[tuple[Node, float, float, bool]], found: Equilibria
+) -> Report:
     if not all(row[-1] for row in rows):
         return Report(theorem, tuple(rows), False, None, "")
     if model.equations.has_events or model.equations.has_noise:
@@ -164,7 +166,12 @@ def check_theorems(model: Model, found: Equilibria) -> tuple[Report, ...]:
     every = [condition for own in each for condition in own]
     sides = evaluate([side for own in every for side in (own.left, own.right)], model.values).reshape(-1, 2)
     rows = (
-        (own.syntax, left, right, _TESTS[own.syntax.text](level, right) and not (math.isnan(left) or math.isnan(right)))
+        (
+            own.syntax,
+            left,
+            right,
+            _TESTS[own.syntax.text](level, right) and not (math.isnan(left) or math.isnan(right)),
+        )
         for own, (left, right), level in zip(every, sides.tolist(), _levelled(*sides.T).tolist(), strict=True)
     )
     return tuple(

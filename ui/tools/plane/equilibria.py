@@ -88,7 +88,9 @@ def spectrum_text(point: Equilibrium, digits: int, room: int = ROW_ROOM) -> str:
 
 def equilibrium_marks(points: tuple[Equilibrium, ...], places: np.ndarray) -> list[Marks]:
     shapes = [shape_of(point) for point in points]
-    return [Marks(places[[own == shape for own in shapes]], shape, size=12) for shape in _MEANINGS if shape in shapes]
+    return [
+        Marks(places[[own == shape for own in shapes]], shape, size=12) for shape in _MEANINGS if shape in shapes
+    ]
 
 
 def _eigendirections(point: Equilibrium, projection: Projection, widths: np.ndarray) -> list[picture.Layer]:

@@ -27,6 +27,12 @@ def spectrum_tags(points: tuple[Equilibrium, ...]) -> dict[Equilibrium, tuple[st
     return tags
 
 
+def _rounded(low: float, high: float) -> tuple[float, float]:
+    """Outward, so that under a slider the eigenvalues move and the axes seldom do."""
+    step = 2.0 ** np.floor(np.log2(high - low) - 2)
+    return float(np.floor(low / step) * step), float(np.ceil(high / step) * step)
+
+
 def spectrum_picture(
     points: tuple[Equilibrium, ...],
     chosen: Equilibrium | None,
@@ -38,13 +44,13 @@ def spectrum_picture(
     shown = (chosen,) if chosen else points[:MOST_SPECTRA]
     values = np.concatenate([np.zeros(1), *(point.eigenvalues for point in shown)])
     if is_map:
-        reach = 1.2 * max(np.abs(values).max(), 1)
+        _, reach = _rounded(0, 1.2 * max(np.abs(values).max(), 1))
         x, y = (-reach * aspect, reach * aspect), (-reach, reach)
         border = np.exp(1j * np.linspace(0, 2 * np.pi, CIRCLE_POINTS))
     else:
         room = 0.14 * (np.ptp(values.real) or np.abs(values).max() or 1)
-        reach = 1.3 * np.abs(values.imag).max() or 3 * room
-        x, y = (values.real.min() - room, values.real.max() + room), (-reach, reach)
+        _, reach = _rounded(0, 1.3 * np.abs(values.imag).max() or 3 * room)
+        x, y = _rounded(values.real.min() - room, values.real.max() + room), (-reach, reach)
         border = np.array([-1j, 1j]) * reach
     marks: list[Marks] = []
     counts: Counter[complex] = Counter()
