@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QPainter, QPen, QPixmap, QRegion
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QFrame, QGraphicsItem, QGraphicsView
 
 from widgets.annotations import paint_captions
@@ -23,6 +23,16 @@ MARK_OVERHANG = 16  # pixels by which a mark on an axis may reach beyond it, at 
 NEAR_AXIS = 0.02  # of the frame; a line of the grid nearer than this would double the axis
 TITLE = 21  # the room for an axis title, at scale 1
 EMPTY = Picture(Axis((0, 1)), Axis((0, 1)))
+
+
+def _strips_round(inside: QRect, whole: QRect) -> list[QRect]:
+    strips = (
+        QRect(0, 0, whole.width(), inside.top()),
+        QRect(0, inside.top(), inside.left(), inside.height()),
+        QRect(inside.right() + 1, inside.top(), whole.right() - inside.right(), inside.height()),
+        QRect(0, inside.bottom() + 1, whole.width(), whole.bottom() - inside.bottom()),
+    )
+    return [strip for strip in strips if not strip.isEmpty()]
 
 
 class _Canvas(QGraphicsItem):
@@ -43,7 +53,7 @@ class _Canvas(QGraphicsItem):
 class Plot(pg.GraphicsView):
     """`for_file` draws everything directly, as vectors. `compact` puts the horizontal title beside the ticks."""
 
-    resized = Signal()
+    resized = Signal()  # from the first paint on, so that nothing is computed while a window is being opened
 
     def __init__(self, look: Look, name: str, compact: bool = False, for_file: bool = False) -> None:
         self._canvas: _Canvas | None = None
@@ -54,7 +64,7 @@ class Plot(pg.GraphicsView):
         self._grid: tuple[Rule, ...] = ()
         self._look, self._axes, self._compact, self._for_file = look, axes, compact, for_file
         self.picture = self._given = EMPTY  # they differ in their spans, if the scales are equal
-        self.folds_notes = False
+        self.folds_notes = self.was_painted = False
         self._legend = Legend(look, (), 0)
         self._renderer = Renderer(look, self)
         self._renderer.caught_up.connect(self.viewport().update)
@@ -119,7 +129,14 @@ class Plot(pg.GraphicsView):
             self._canvas.prepareGeometryChange()
             self._canvas.area = QRectF(self.rect())
             self._arrange()
-            self.resized.emit()
+            if self.was_painted:
+                self.resized.emit()
+
+    def paintEvent(self, event: Any) -> None:
+        super().paintEvent(event)
+        if not self.was_painted:
+            self.was_painted = True
+            QTimer.singleShot(0, self, self.resized.emit)
 
     def _arrange(self) -> None:
         style, picture = self._look.style, self._given
@@ -175,12 +192,12 @@ class Plot(pg.GraphicsView):
             painter.restore()
         self.paint_picture(painter)
 
-    def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
+    def drawBackground(self, painter: QPainter, _: QRectF) -> None:
         """Not where the image of the inside will hide it."""
-        region = QRegion(exposed.toAlignedRect())
+        parts = [self.rect()]
         if not (self._is_faded or self.picture.message) and self._renderer.covers(self.frame):
-            region -= self.area.toRect().adjusted(1, 1, -1, -1)
-        for part in region:
+            parts = _strips_round(self.area.toRect().adjusted(1, 1, -1, -1), self.rect())
+        for part in parts:
             painter.fillRect(part, self._look.style.colour("paper"))
 
     def paint_picture(self, painter: QPainter) -> None:
@@ -223,18 +240,10 @@ class Plot(pg.GraphicsView):
 
     def _lettered_strips(self) -> list[tuple[QRect, QPixmap]]:
         """The margins with the titles and the legend, as pictures: a formula takes long to draw."""
-        ratio, area, whole = self.devicePixelRatioF(), self.area, self.rect()
+        ratio, area = self.devicePixelRatioF(), self.area
         if self._lettering is None or any(pixmap.devicePixelRatio() != ratio for _, pixmap in self._lettering):
             self._lettering = []
-            inside = area.toRect()
-            for strip in (
-                QRect(0, 0, whole.width(), inside.top()),
-                QRect(0, inside.top(), inside.left(), inside.height()),
-                QRect(inside.right() + 1, inside.top(), whole.right() - inside.right(), inside.height()),
-                QRect(0, inside.bottom() + 1, whole.width(), whole.bottom() - inside.bottom()),
-            ):
-                if strip.isEmpty():
-                    continue
+            for strip in _strips_round(area.toRect(), self.rect()):
                 pixmap = QPixmap(strip.size() * ratio)
                 pixmap.setDevicePixelRatio(ratio)
                 pixmap.fill(Qt.GlobalColor.transparent)

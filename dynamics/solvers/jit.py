@@ -115,12 +115,21 @@ def preparing() -> Iterator[None]:
         _held.clear()
 
 
+def _loop_files() -> Iterator[str]:
+    """Without pathlib, which would take five times as long at every start."""
+    for folder, _, names in sorted(os.walk(Path(__file__).parents[1])):
+        for path in sorted(os.path.join(folder, name) for name in names if name.endswith(".py")):
+            with open(path, "rb", buffering=0) as file:
+                if b"jit" in file.read():
+                    yield path
+
+
 @cache
 def cache_folder() -> Path:
     """One for each state of the sources: numba itself would not notice that a helper in another file changed."""
-    sources = [Path(sys.executable), *sorted(Path(__file__).parents[1].rglob("*.py"))]
-    loops = [path for path in sources if path.suffix != ".py" or b"jit" in path.read_bytes()]
-    stamp = repr([(str(path), path.stat().st_mtime, path.stat().st_size) for path in loops])
+    stamp = repr(
+        [(path, os.path.getmtime(path), os.path.getsize(path)) for path in (sys.executable, *_loop_files())]
+    )
     root = os.environ.get("ISOCLINE_CACHE") or platformdirs.user_cache_dir("isocline", appauthor=False)
     return Path(root, hashlib.sha256(stamp.encode()).hexdigest()[:16])
 

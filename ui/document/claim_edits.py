@@ -4,13 +4,16 @@ import contextlib
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from dynamics.analysis.proofs.counterexamples.results import Counterexample
 from dynamics.analysis.proofs.theorems import conditions
 from dynamics.language.errors import ModelError
 from dynamics.language.model import Model, Theorem
 from ui.document.document import Document, Start
 from ui.document.edits import LONGEST_SPAN, in_model, on_screen, with_starts
+
+if TYPE_CHECKING:
+    from dynamics.analysis.proofs.counterexamples.results import Counterexample
 
 MOST_THEOREMS = 30
 VERBS = {
@@ -79,7 +82,7 @@ def without_theorem(document: Document, index: int) -> Document:
     return in_model(document, theorems=(*theorems[:index], *theorems[index + 1 :]))
 
 
-def at_counterexample(document: Document, found: Counterexample) -> Document:
+def at_counterexample(document: Document, found: "Counterexample") -> Document:
     """With its values and ranges, and one orbit that shows it."""
     model = document.model.with_values(found.values).with_ranges(found.ranges)
     start = Start(dict(zip(model.equations.variables, found.start, strict=True)))

@@ -1,14 +1,16 @@
 """What a text in the editor does to a document, over the many readings of one spell of typing."""
 
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from dynamics.language.equations import Equations
 from dynamics.language.model import Model, Parameter
 from dynamics.language.model_file import checked
-from dynamics.language.typed.models import FIRST_VALUE
-from dynamics.language.typed.reading import Reading
 from ui.document.document import MOST_STARTS, Document, Start
 from ui.document.model_edits import with_equations
+
+if TYPE_CHECKING:
+    from dynamics.language.typed.reading import Reading
 
 
 @dataclass
@@ -26,11 +28,15 @@ class Typing:
 
     def valued(self, model: Model) -> list[str]:
         """The names that count as having a value."""
+        from dynamics.language.typed.models import FIRST_VALUE
+
         untouched = [Parameter.around(name, FIRST_VALUE) for name in self._adopted]
         return [*(own.name for own in model.parameters if own not in untouched), *sorted(self.kept_whole)]
 
-    def applied(self, document: Document, reading: Reading, spare: dict[str, Parameter]) -> Document:
+    def applied(self, document: Document, reading: "Reading", spare: dict[str, Parameter]) -> Document:
         """Raises ModelError, and then nothing has changed."""
+        from dynamics.language.typed.models import FIRST_VALUE
+
         old, document = document.model, with_equations(document, reading.equations, spare)
         parameters = {parameter.name: parameter for parameter in document.model.parameters}
         for name in reading.start_parameters:

@@ -5,7 +5,6 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from dynamics.analysis.proofs.report import report_latex
 from dynamics.language.errors import ModelError
 from dynamics.solvers.control import Control
 from dynamics.solvers.system import System
@@ -27,6 +26,8 @@ class Report:
 
 def compose_report(document: Document, path: Path, control: Control) -> Report:
     """On any thread. A plot with nothing to draw is left out. Raises ModelError and Cancelled."""
+    from dynamics.analysis.proofs.report import report_latex
+
     stem = re.sub(r"[^A-Za-z0-9]+", "-", path.stem).strip("-") or "report"
     figures, captions = {}, []
     for plot in dict.fromkeys(["plane", current_tab(document).tab, "eigenvalues"]):

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from dynamics.analysis.equilibria.equilibria import Equilibrium
-from dynamics.analysis.proofs.report import equilibria_table
 from dynamics.language.errors import ModelError
 from dynamics.solvers.control import Control
 from dynamics.solvers.system import System
@@ -118,6 +117,8 @@ def branches_csv(document: Document, control: Control) -> bytes:
 
 
 def equilibria_latex(document: Document, control: Control) -> str:
+    from dynamics.analysis.proofs.report import equilibria_table
+
     table = equilibria_table(_equilibria(document, control), document.model.equations, verdict_of)
     caveat = System(document.model).caveat("Equilibria")
     return f"{table}\n\n{caveat}\n" if caveat else f"{table}\n"

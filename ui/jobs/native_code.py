@@ -14,12 +14,9 @@ from pathlib import Path
 
 import numpy as np
 
-from dynamics.analysis.equilibria.equilibria import equilibria
 from dynamics.language.model_file import model_from_table
 from dynamics.solvers import jit
-from dynamics.solvers.compiled_route import STIFF_CROWD
 from dynamics.solvers.control import Control
-from dynamics.solvers.integrate import orbits
 from dynamics.solvers.sampling import sample
 from dynamics.solvers.system import System
 from widgets import raster_loops
@@ -40,6 +37,9 @@ def _system(equations: str) -> System:
 
 def exercise() -> tuple[str, float]:
     """Runs each compiled loop on a problem with a known answer. Returns the route taken and the largest error."""
+    from dynamics.analysis.equilibria.equilibria import equilibria
+    from dynamics.solvers.integrate import orbits
+
     starts = np.linspace(1, 2, 8)[:, None]
     flows = orbits(_system("x' = -exp(ln(x))"), starts, 1)
     delayed = orbits(_system("x' = -x(t - 1)"), [[1]], 2)[0]
@@ -62,6 +62,9 @@ def exercise() -> tuple[str, float]:
 
 def exercise_extra(extra: str) -> float:
     """Returns the error."""
+    from dynamics.solvers.compiled_route import STIFF_CROWD
+    from dynamics.solvers.integrate import orbits
+
     orbit, *_ = orbits(_system(EXTRAS[extra]), [[0]] * STIFF_CROWD, 1.5)
     error = abs(float(orbit.states[-1, 0]) - 0.5)
     if orbit.route.startswith("compiled") and error < TOLERANCE:

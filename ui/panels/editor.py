@@ -1,6 +1,7 @@
 """Editing the model. The portrait follows the typing, and stays as it was while the text has a mistake."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QPushButton, QWidget
@@ -9,7 +10,6 @@ from dynamics.language.equations import Equations
 from dynamics.language.errors import ModelError
 from dynamics.language.letter_e import as_typed
 from dynamics.language.model import Parameter
-from dynamics.language.typed.reading import Reading, read_typed
 from ui.document import edits, model_edits
 from ui.document.typed_edits import Typing
 from ui.jobs.tasks import Lane
@@ -17,6 +17,9 @@ from ui.panels.offers import with_nonnegative
 from ui.workspace.workspace import ByKeys, Workspace
 from widgets.controls import Text, box, button, tip
 from widgets.equation_editor import EquationText, RemarkList, VariableTable
+
+if TYPE_CHECKING:
+    from dynamics.language.typed.reading import Reading
 
 PAUSE = 140  # milliseconds after a key, so that half-typed names do not flash up as sliders
 MOST_SPARE = 100  # parameters that are remembered after their names have left the text
@@ -26,7 +29,9 @@ REMINDER = (
 )
 
 
-def _read(text: str, valued: list[str], edited: Equations) -> Reading | ModelError:
+def _read(text: str, valued: list[str], edited: Equations) -> "Reading | ModelError":
+    from dynamics.language.typed.reading import read_typed
+
     try:
         return read_typed(text, valued, edited)
     except ModelError as error:
@@ -118,7 +123,7 @@ class EditorPanel(QWidget):
         adopt = partial(self._adopt, text)
         self._workspace.jobs.run_once(self, Lane.UPKEEP, "", lambda _: _read(text, valued, typing.edited), adopt)
 
-    def _adopt(self, text: str, outcome: Reading | ModelError) -> None:
+    def _adopt(self, text: str, outcome: "Reading | ModelError") -> None:
         workspace = self._workspace
         old = workspace.document
         try:

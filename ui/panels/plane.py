@@ -72,7 +72,7 @@ class PlanePanel(QFrame):
             (self.plot.view_changed, self._on_view),
             (self.plot.hovered, self._on_hover),
             (self.plot.resized, self._on_resize),
-            (workspace.look.changed, self._on_resize),
+            (workspace.look.changed, self._on_restyle),
             (workspace.refreshed, self.refresh),
             (workspace.moved, self._draw),
             (workspace.jobs.progressed, self._show_staleness),
@@ -96,6 +96,10 @@ class PlanePanel(QFrame):
     def _show_staleness(self) -> None:
         """Curves for other values fade while the new ones keep the user waiting."""
         self.plot.set_faded(any(job.owner is ORBITS for job in self._workspace.jobs.noticeable))
+
+    def _on_restyle(self) -> None:
+        if self.plot.was_painted:
+            self._on_resize()
 
     def _on_resize(self) -> None:
         scale = self._workspace.look.style.scale

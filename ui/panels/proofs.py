@@ -6,7 +6,6 @@ import numpy as np
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from dynamics.analysis.proofs.report import formula_latex, proof_latex
 from dynamics.analysis.proofs.scope import is_planar_flow
 from dynamics.analysis.proofs.typesetting import reading_text
 from ui.document import edits
@@ -68,6 +67,8 @@ class FormulaPart(QWidget):
             self.note.say(NO_FORMULA if shown and not shown.formula else formulas.note)
 
     def _on_copy(self) -> None:
+        from dynamics.analysis.proofs.report import formula_latex
+
         if (shown := self._shown()) and shown.formula:
             _copy(self._workspace, formula_latex(shown.formula, self._workspace.document.model.equations))
 
@@ -95,6 +96,8 @@ class AttractionPart(QWidget):
         self.view.show_rows(rows)
 
     def _on_copy(self) -> None:
+        from dynamics.analysis.proofs.report import proof_latex
+
         if written := self._workspace.results.latest(ATTRACTION):
             _copy(self._workspace, proof_latex(written.proof, self._workspace.document.model.equations))
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
-from dynamics.analysis.proofs.counterexamples.results import Refutation
 from dynamics.analysis.proofs.theorems import Report, show_comparison
 from dynamics.language.equations import Equations
 from dynamics.language.latex import formula_latex
@@ -19,6 +19,9 @@ from widgets.claim_form import Claim, ClaimForm
 from widgets.controls import Section, Text, box, button, holding
 from widgets.theorem_cards import Card, TheoremCards
 
+if TYPE_CHECKING:
+    from dynamics.analysis.proofs.counterexamples.results import Refutation
+
 _AGREEMENT = {True: ("Agrees", "good"), False: ("Disagrees", "bad"), None: ("Not checked", "muted")}
 
 
@@ -33,7 +36,7 @@ def theorem_card(report: Report, equations: Equations) -> Card:
     return Card(theorem.name, report.holds, conditions, theorem.says, finding, tone, theorem.note)
 
 
-def _refutation(model: Model, theorem: Theorem, control: Control) -> Refutation:
+def _refutation(model: Model, theorem: Theorem, control: Control) -> "Refutation":
     from dynamics.analysis.proofs.counterexamples.search import refute_theorem
 
     return refute_theorem(System(model), theorem, control)
@@ -90,7 +93,7 @@ class TheoremPanel(Section):
             run, then = partial(_refutation, model, theorems[0]), partial(self._on_refuted, model, theorems[1:])
             self._workspace.jobs.run_once(self, Lane.ONE_OFF, f"Testing {theorems[0].name}", run, then)
 
-    def _on_refuted(self, model: Model, waiting: Sequence[Theorem], refutation: Refutation) -> None:
+    def _on_refuted(self, model: Model, waiting: Sequence[Theorem], refutation: "Refutation") -> None:
         self._refutations[refutation.theorem], self._shown = refutation, None
         self.refresh()
         self._refute(model, waiting)

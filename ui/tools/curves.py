@@ -11,7 +11,6 @@ import numpy as np
 from dynamics.language.expression import TIME
 from dynamics.language.model import Model, Range
 from dynamics.solvers.control import Control
-from dynamics.solvers.integrate import LARGEST_SEED, orbits
 from dynamics.solvers.orbit import Orbit
 from dynamics.solvers.problem import Settings
 from dynamics.solvers.system import System
@@ -82,6 +81,8 @@ def _grouped(keys: list[T]) -> dict[T, list[int]]:
 def run_starts(
     model: Model, starts: tuple[Start, ...], settings: Settings, control: Control, reach: Range | None = None
 ) -> Runs:
+    from dynamics.solvers.integrate import LARGEST_SEED, orbits
+
     system = System(model)
     states = np.empty((len(starts), len(model.variables)))
     for given, rows in _grouped([tuple(start.state) for start in starts]).items():
@@ -116,8 +117,8 @@ def _colour_ranges(colours: np.ndarray) -> list[tuple[int, slice]]:
 class Strands:
     """Points of many orbits in a row, in the order of their colours, with NaN after each orbit.
 
-    `elapsed` counts from the model's starting time. With `nearness`, from 0 to 1, far parts are drawn first, finer and paler. `jumps` are drawn dotted, in gaps of
-    these, and stretches of `sliding` thickly, over them.
+    `elapsed` counts from the model's starting time. With `nearness`, from 0 to 1, far parts are drawn first,
+    finer and paler. `jumps` are drawn dotted, in gaps of these, and stretches of `sliding` thickly, over them.
     """
 
     points: np.ndarray

@@ -8,7 +8,6 @@ from PySide6.QtGui import QScreen
 from PySide6.QtWidgets import QMessageBox
 
 from dynamics.language.errors import ModelError
-from dynamics.solvers.integrate import check_settings
 from dynamics.solvers.problem import Settings
 from ui.document import catalogue, edits
 from ui.document.document import Layer
@@ -101,6 +100,8 @@ class Controller(QObject):
         self.solver.show()
 
     def _on_solver(self, settings: Settings) -> None:
+        from dynamics.solvers.integrate import check_settings
+
         assert self.solver is not None
         try:
             check_settings(settings)

@@ -5,6 +5,7 @@ One timer drives it all, and runs only while something moves.
 
 import time
 from collections.abc import Collection
+from functools import cached_property
 
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -34,8 +35,6 @@ class Motion(QObject):
         self.is_enabled = True
         self._seconds: float | None = None  # for the whole span, while the clock runs
         self._sweep = (0.0, 1.0)  # the share of the range, and the direction
-        self._random = np.random.default_rng(0)
-        self._particles = self._random.random((PARTICLES, 2))
         self._last = 0.0
         self._timer = QTimer(self, interval=FRAME)
         self._timer.timeout.connect(self._tick)
@@ -139,6 +138,14 @@ class Motion(QObject):
         self._sweep = (share, direction if 0 < share < 1 else 1 - 2 * share)
         if not workspace.jobs.is_busy(LIVE):
             workspace.apply(edits.at_share, name, share, gesture="play")
+
+    @cached_property
+    def _random(self) -> "np.random.Generator":
+        return np.random.default_rng(0)
+
+    @cached_property
+    def _particles(self) -> np.ndarray:
+        return self._random.random((PARTICLES, 2))
 
     def _drifted(self, passed: float) -> np.ndarray | None:
         """Particles only illustrate the field: they read a table of it, by the midpoint rule."""

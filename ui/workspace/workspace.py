@@ -58,7 +58,8 @@ class Workspace(QObject):
         self._opened: set[Tool[Any]] = set()
         self._frame = QTimer(self, singleShot=True)
         self._frame.timeout.connect(self._refresh)
-        self._is_behind = True  # whether the document is ahead of the frame being made: at first, the empty one
+        self._frame.start(0)  # an empty one, since nothing is computed until the plane has a size
+        self._is_behind = False  # whether the document is ahead of the frame being made
         self._is_announced = True
         self._is_dragging = False
         self._moving = QTimer(self, singleShot=True, interval=REST)
@@ -82,7 +83,7 @@ class Workspace(QObject):
 
     @property
     def is_busy(self) -> bool:
-        is_waiting = self._frame.isActive() or self._moving.isActive() or self._is_behind
+        is_waiting = self._frame.isActive() or self._moving.isActive() or self._is_behind or self._size is None
         return self.jobs.is_busy() or is_waiting or self.look.is_busy
 
     def apply(self, edit: Callable[..., Document], *args: Any, gesture: object = None, **changes: Any) -> bool:

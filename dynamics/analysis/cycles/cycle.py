@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynamics.analysis.cycles.periodic.profile import Profile
 from dynamics.analysis.stability.verdicts import Stability
 from dynamics.language.printing import number_text, state_text
 from dynamics.solvers.orbit import Orbit
+
+if TYPE_CHECKING:
+    from dynamics.analysis.cycles.periodic.profile import Profile
 
 LARGEST_EXPONENT = 690.0  # keeps a multiplier finite
 ON_CIRCLE = 1e-9  # a multiplier whose size is so near to 1 decides nothing
@@ -37,7 +40,7 @@ class Cycle:
     stability: Stability
     multipliers: np.ndarray = field(default_factory=lambda: np.empty(0, complex))
     kind: CycleKind = CycleKind.ATTRACTING
-    profile: Profile | None = field(default=None, repr=False)
+    profile: "Profile | None" = field(default=None, repr=False)
 
     @property
     def verdict(self) -> str:
@@ -63,7 +66,7 @@ def stability_of(exponents: np.ndarray) -> Stability:
     return Stability.UNSTABLE if growth > 0 else Stability.STABLE
 
 
-def cycle_from(profile: Profile, variables: int, exponents: np.ndarray, is_semi_stable: bool = False) -> Cycle:
+def cycle_from(profile: "Profile", variables: int, exponents: np.ndarray, is_semi_stable: bool = False) -> Cycle:
     multipliers, stability = multipliers_of(exponents), stability_of(exponents)
     if is_semi_stable:
         stability, kind = Stability.UNSTABLE, CycleKind.SEMI_STABLE

@@ -23,6 +23,7 @@ NODES = 141  # along each side; a cell is some eight pixels
 MARGIN = 0.0137  # of the view, so that its edges are inside and no node falls on a round number
 BISECTIONS = 24
 _GAP = np.full((1, 2), np.nan)
+_SERIAL: Callable[..., contourpy.ContourGenerator] = contourpy.SerialContourGenerator
 _NODE_NUMBERS = np.meshgrid(np.arange(float(NODES)), np.arange(float(NODES)))
 
 Surface = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -42,7 +43,7 @@ def _is_straight(formula: Expr, name: str) -> bool:
 def _crossings(surface: Surface, xs: np.ndarray, ys: np.ndarray, values: np.ndarray, refine: bool) -> np.ndarray:
     is_finite = np.isfinite(values)
     # Not through `contour_generator`, whose masked arrays take five times as long as the contour.
-    generator = contourpy.SerialContourGenerator(
+    generator = _SERIAL(
         *_NODE_NUMBERS,
         values,
         None if is_finite.all() else ~is_finite,

@@ -9,7 +9,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from dynamics.analysis.portrait.nullclines import zero_curves
 from dynamics.language.calculus import derivatives, jacobian, magnitudes
 from dynamics.language.expression import ONE, TIME, Expr, add, call, substitute
 from dynamics.language.model import Range
@@ -78,6 +77,8 @@ def why_not(system: System) -> str:
 
 
 def _on_a_line(system: System, sides: Sides, span: Range) -> list[Rest]:
+    from dynamics.analysis.portrait.nullclines import zero_curves
+
     points = zero_curves(system, sides.height, (system.variables[0], _UNUSED), (span, (0, 1)), {})[:, 0]
     points = points[~np.isnan(points)]
     newton = system.formula([sides.height / derivatives([sides.height], system.variables[0])[0]])
@@ -100,6 +101,8 @@ def _end_of_stretch(system: System, sides: Sides, inside: np.ndarray, outside: n
 
 
 def _in_a_plane(system: System, sides: Sides, view: tuple[Range, Range]) -> list[Rest]:
+    from dynamics.analysis.portrait.nullclines import zero_curves
+
     names = (system.variables[0], system.variables[1])
     curve = np.vstack([zero_curves(system, sides.height, names, view, {}), [np.nan, np.nan]])
     twist = sides.below[0] * sides.above[1] - sides.below[1] * sides.above[0]  # zero where the two are parallel

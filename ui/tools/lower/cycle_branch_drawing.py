@@ -2,6 +2,7 @@
 
 import itertools
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,12 +13,14 @@ from dynamics.analysis.bifurcations.cycle_branches.results import (
     CycleDiagram,
     End,
 )
-from dynamics.analysis.cycles.periodic.profile import Profile
 from dynamics.analysis.stability.verdicts import Stability
 from dynamics.language.model import Range
 from dynamics.language.numerals import show_number
 from ui.tools.lower.diagram_drawing import DiagramDrawing, diagram_points
 from widgets.picture import NOTHING, Key, Label, Lines, Marks, joined
+
+if TYPE_CHECKING:
+    from dynamics.analysis.cycles.periodic.profile import Profile
 
 MOST_LABELS = 6
 MOST_POINTS = (
@@ -42,7 +45,7 @@ _SHAPES = {
 _ENDLESS = (End.SADDLE_LOOP, End.SADDLE_NODE_LOOP, End.ENDLESS_PERIOD)
 
 
-def heights(profile: Profile, index: int | None) -> np.ndarray:
+def heights(profile: "Profile", index: int | None) -> np.ndarray:
     """What stands for one cycle: a map's points, a flow's two extremes, or without a variable's index the period.
 
     An angle that goes all the way round has no extremes.
@@ -60,7 +63,7 @@ def branch_lines(branch: CycleBranch, index: int | None, logarithmic: bool) -> l
     return [diagram_points(branch.parameters, column, logarithmic) for column in columns]
 
 
-def _is_crowded(profile: Profile, index: int | None) -> bool:
+def _is_crowded(profile: "Profile", index: int | None) -> bool:
     return index is not None and profile.is_discrete and profile.period > MOST_POINTS
 
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from dynamics.solvers.control import Control
-from dynamics.solvers.integrate import orbits
 from dynamics.solvers.orbit import Orbit
 from dynamics.solvers.system import System
 from ui.document.document import Document
@@ -33,6 +32,8 @@ class LongOrbits(Tool[list[Orbit]]):
         return self.key(request)
 
     def compute(self, request: Request, control: Control) -> list[Orbit]:
+        from dynamics.solvers.integrate import orbits
+
         model, starts = request.model, request.screen.starts[:MOST_ORBITS]
         system = System(model).without_noise
 

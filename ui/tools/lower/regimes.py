@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynamics.analysis.bifurcations.regimes import LABELS, Regime, RegimeMap, regime_map, why_not
 from dynamics.solvers.control import Control
 from dynamics.solvers.system import System
 from ui.document.document import Document, Tab
@@ -19,23 +19,27 @@ from ui.tools.lower.parameter_axes import parameter_axis, parameter_choice, vari
 from ui.tools.tool import Drawing, Point, TabTool, notice
 from widgets.picture import Key, Lines, Marks, Picture, Tint, View, joined
 
-_COLOURS = {
-    Regime.UNKNOWN: "hatch",
-    Regime.UNBOUNDED: "escape",
-    Regime.EQUILIBRIUM: "tint 0",
-    Regime.COEXISTENCE: "tint 0",
-    Regime.ONE_SPECIES: "tint 1",
-    Regime.OSCILLATION: "tint 2",
-    Regime.SEVERAL: "tint 3",
-    Regime.EXTINCTION: "tint 4",
-    Regime.CHAOS: "tint 6",
-}
+if TYPE_CHECKING:
+    from dynamics.analysis.bifurcations.regimes import RegimeMap
 
 
-def _drawing(found: RegimeMap, view: View) -> Drawing:
+def _drawing(found: "RegimeMap", view: View) -> Drawing:
+    from dynamics.analysis.bifurcations.regimes import LABELS, Regime
+
+    colours = {
+        Regime.UNKNOWN: "hatch",
+        Regime.UNBOUNDED: "escape",
+        Regime.EQUILIBRIUM: "tint 0",
+        Regime.COEXISTENCE: "tint 0",
+        Regime.ONE_SPECIES: "tint 1",
+        Regime.OSCILLATION: "tint 2",
+        Regime.SEVERAL: "tint 3",
+        Regime.EXTINCTION: "tint 4",
+        Regime.CHAOS: "tint 6",
+    }
     present = [Regime(value) for value in np.unique(found.labels)]
-    tint = Tint(np.searchsorted(present, found.labels), tuple(_COLOURS[regime] for regime in present), view)
-    keys = [Key(swatch(_COLOURS[regime]), text=LABELS[regime]) for regime in present]
+    tint = Tint(np.searchsorted(present, found.labels), tuple(colours[regime] for regime in present), view)
+    keys = [Key(swatch(colours[regime]), text=LABELS[regime]) for regime in present]
     lines_by_name: dict[str, list[np.ndarray]] = {}
     for name, line in found.borders:
         lines_by_name.setdefault(name, []).append(line)
@@ -65,6 +69,7 @@ class Regimes(TabTool[Drawing]):
         return dynamics_of(model, names), model.theorems, model.definitions, names
 
     def compute(self, request: Request, control: Control) -> Iterator[Drawing]:
+        from dynamics.analysis.bifurcations.regimes import regime_map, why_not
         from dynamics.analysis.bifurcations.sweeps import sweep, totals_along
 
         system = System(request.model)

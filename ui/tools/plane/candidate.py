@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from dynamics.analysis.proofs import dulac
 from dynamics.solvers.control import Control
 from dynamics.solvers.system import System
 from ui.document.document import Document
@@ -37,6 +36,8 @@ class Candidate(PlaneTool[CandidateVerdict]):
         return request.dynamics, request.plane, request.screen.candidate, request.screen.candidate_kind
 
     def compute(self, request: Request, control: Control) -> CandidateVerdict:
+        from dynamics.analysis.proofs import dulac
+
         system, screen, projection = System(request.model), request.screen, request.projection
         if why := dulac.why_not(system):
             return CandidateVerdict(why)

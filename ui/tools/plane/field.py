@@ -5,7 +5,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from dynamics.analysis.portrait.nullclines import zero_curves
 from dynamics.solvers.control import Control
 from dynamics.solvers.system import System
 from ui.document.document import Document, Layer
@@ -60,6 +59,8 @@ def _cell_centres(view: View, counts: tuple[int, ...]) -> np.ndarray:
 
 
 def field_in_view(system: System, projection: Projection, size: Size, has_particles: bool = False) -> Field:
+    from dynamics.analysis.portrait.nullclines import zero_curves
+
     flow, view = projection.flow(system), projection.view
     if projection.has_equal_scales:
         view = with_equal_scales(view, size[0] + SIZE_SLACK, size[1])

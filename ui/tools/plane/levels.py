@@ -2,10 +2,8 @@
 
 from dataclasses import dataclass
 
-import contourpy
 import numpy as np
 
-from dynamics.analysis.portrait.energy import energy
 from dynamics.analysis.stability.verdicts import Kind
 from dynamics.language.errors import ModelError
 from dynamics.language.expression import Expr
@@ -37,6 +35,7 @@ class LevelCurves:
 
 def _quantity(system: System, typed: str) -> tuple[Expr | None, str, str]:
     """The formula, its name in the legend, and a sentence about it."""
+    from dynamics.analysis.portrait.energy import energy
     from dynamics.analysis.proofs.algebra.writing import formula_text  # it loads flint
 
     if typed:
@@ -59,6 +58,8 @@ def _quantity(system: System, typed: str) -> tuple[Expr | None, str, str]:
 
 
 def _contours(xs: np.ndarray, ys: np.ndarray, heights: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    import contourpy
+
     generator = contourpy.contour_generator(xs, ys, heights, line_type="ChunkCombinedNan")
     curves = [generator.lines(level)[0][0] for level in np.unique(levels[np.isfinite(levels)]).tolist()]
     return joined([np.asarray(curve) for curve in curves if curve is not None])

@@ -1,6 +1,7 @@
 """Many sample paths from each start: some drawn faintly, with their mean, a band, and the share that has died out."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,9 +10,6 @@ from dynamics.language.expression import TIME
 from dynamics.language.latex import name_text
 from dynamics.language.numerals import show_number
 from dynamics.solvers.control import Control
-from dynamics.solvers.integrate import check_settings
-from dynamics.solvers.noise.moments import Paths
-from dynamics.solvers.noise.paths import SamplePaths, knot_times, sample_paths
 from dynamics.solvers.orbit import Orbit
 from dynamics.solvers.system import System
 from ui.document import edits
@@ -27,6 +25,10 @@ from ui.tools.tool import Depth, Drawing, Heading, Listing, MenuEntry, PlaneTool
 from widgets import picture
 from widgets.entry_list import Entry
 from widgets.picture import Band, Lines, Marks, faded, logarithm
+
+if TYPE_CHECKING:
+    from dynamics.solvers.noise.moments import Paths
+    from dynamics.solvers.noise.paths import SamplePaths
 
 PATH_COUNT = Option("paths", 200.0)
 MOST_PATHS = 10_000  # from one start
@@ -60,6 +62,8 @@ def _with_count(document: Document, count: float) -> Document:
 
 
 def _with_seed(document: Document, seed: float) -> Document:
+    from dynamics.solvers.integrate import check_settings
+
     settings = replace(document.screen.solver, seed=int(seed) if seed == int(seed) else -1)
     check_settings(settings)
     return edits.on_screen(document, solver=settings)
@@ -71,7 +75,9 @@ def _faint(layer: picture.Layer) -> picture.Layer:
     return replace(layer, colour=faded(layer.colour, FAINT), size=3) if isinstance(layer, Marks) else layer
 
 
-def _sampled(request: Request, runs: Runs, index: int, drawn: int, control: Control) -> SamplePaths:
+def _sampled(request: Request, runs: Runs, index: int, drawn: int, control: Control) -> "SamplePaths":
+    from dynamics.solvers.noise.paths import knot_times, sample_paths
+
     count, orbit = path_count(request.document), runs.orbits[index]
     system = System(replace(runs.system.model, start_time=float(orbit.times[0])), runs.system.form)
     knots = min(KNOTS, max(MOST_NUMBERS // (count * len(system.variables)), 2))
@@ -82,7 +88,7 @@ def _sampled(request: Request, runs: Runs, index: int, drawn: int, control: Cont
     )
 
 
-def _of_name(system: System, paths: Paths, name: str) -> Paths:
+def _of_name(system: System, paths: "Paths", name: str) -> "Paths":
     """With the variable or helper of that name as the only column."""
     if name in system.variables:
         return replace(paths, states=paths.states[:, :, [system.variables.index(name)]])
@@ -92,7 +98,7 @@ def _of_name(system: System, paths: Paths, name: str) -> Paths:
     )
 
 
-def _entry(system: System, paths: Paths, colour: str) -> Entry:
+def _entry(system: System, paths: "Paths", colour: str) -> Entry:
     words = f"mean {position_text(paths.mean[-1], 3)} at t = {show_number(paths.times[-1])}"
     if paths.died_out is not None:
         shares = zip(system.variables, paths.died_out[-1], strict=True)
@@ -102,6 +108,8 @@ def _entry(system: System, paths: Paths, colour: str) -> Entry:
 
 
 def _ensembles(request: Request, runs: Runs, control: Control) -> Ensembles:
+    from dynamics.solvers.noise.moments import Paths
+
     system, projection, names = runs.system, request.projection, series_names(request.document)
     chosen = [index for index, orbit in enumerate(runs.orbits) if len(orbit.times) > 1][-MOST_STARTS:]
     faint: list[tuple[int, Orbit]] = []

@@ -1,6 +1,5 @@
 """The orbits that enter and leave saddles."""
 
-from dynamics.analysis.portrait.separatrices import separatrices, why_not
 from dynamics.solvers.control import Control
 from dynamics.solvers.system import System
 from ui.document.document import Layer
@@ -20,12 +19,16 @@ class Separatrices(PlaneTool[Drawing]):
     menu = MenuEntry("Separatrices", "3", "The orbits that enter and leave saddles", is_on_toolbar=True)
 
     def why_not(self, system: System) -> str | None:
+        from dynamics.analysis.portrait.separatrices import why_not
+
         return why_not(system)
 
     def basis(self, request: Request) -> object:
         return request.plane, request.model.equations  # they are quick enough to move with a slider
 
     def compute(self, request: Request, control: Control) -> Drawing:
+        from dynamics.analysis.portrait.separatrices import separatrices, why_not
+
         system = System(request.model)
         if why := why_not(system):
             return Drawing(remark=why)

@@ -6,7 +6,6 @@ from functools import lru_cache
 import numpy as np
 
 from dynamics.analysis.portrait import sliding_rests
-from dynamics.analysis.portrait.nullclines import zero_curves
 from dynamics.analysis.portrait.sliding_rests import Rest, sides_of
 from dynamics.language.equations import Equations
 from dynamics.language.expression import TIME, Expr
@@ -40,6 +39,8 @@ class Thresholds:
 
 def _curve(system: System, flow: Flow, projection: Projection, level: Expr) -> np.ndarray:
     """Where the level is zero, unless that changes with something which the plane does not show."""
+    from dynamics.analysis.portrait.nullclines import zero_curves
+
     level = flow.in_picture(level)
     if TIME.data in level.free and TIME.data not in flow.names:
         return NOTHING

@@ -1,14 +1,18 @@
 """The search for a Dulac function, which runs while its section is open."""
 
-from dynamics.analysis.proofs.dulac import Proof, find_dulac
+from typing import TYPE_CHECKING
+
 from dynamics.solvers.control import Control
 from dynamics.solvers.system import System
 from ui.jobs.tasks import Lane
 from ui.tools.context import Request
 from ui.tools.tool import Tool
 
+if TYPE_CHECKING:
+    from dynamics.analysis.proofs.dulac import Proof
 
-class DulacSearch(Tool[Proof]):
+
+class DulacSearch(Tool["Proof"]):
     label = "Dulac"
     lane = Lane.GLOBAL
 
@@ -18,7 +22,9 @@ class DulacSearch(Tool[Proof]):
     def basis(self, request: Request) -> object:
         return request.dynamics
 
-    def compute(self, request: Request, control: Control) -> Proof:
+    def compute(self, request: Request, control: Control) -> "Proof":
+        from dynamics.analysis.proofs.dulac import find_dulac
+
         return find_dulac(System(request.model), control)
 
 

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynamics.analysis.cycles.periodic.profile import Profile
 from dynamics.analysis.stability.verdicts import Stability
 from dynamics.language.printing import counted, listing, plain
+
+if TYPE_CHECKING:
+    from dynamics.analysis.cycles.periodic.profile import Profile
 
 
 class CycleBifurcationKind(StrEnum):
@@ -57,7 +60,7 @@ class CycleBifurcation:
     low: np.ndarray
     high: np.ndarray
     name: str
-    profile: Profile = field(repr=False)
+    profile: "Profile" = field(repr=False)
 
     def __repr__(self) -> str:
         return f"<{self.name} at {self.parameter:.9g}, period {self.period:.7g}>"
@@ -77,7 +80,7 @@ class CycleBranch:
     high: np.ndarray
     stability: tuple[Stability, ...]
     ends: tuple[End, End]
-    profiles: tuple[Profile, ...] = field(repr=False)
+    profiles: "tuple[Profile, ...]" = field(repr=False)
 
     def __repr__(self) -> str:
         low, high = self.parameters.min(), self.parameters.max()
