@@ -1,6 +1,7 @@
 """Exact derivatives of formulas, the size of their rounding errors, and their factors."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from dynamics.language.expression import ONE, PI, ZERO, Expr, add, call, multiply, number, symbol, walk
 from dynamics.language.functions import COMPARISONS
@@ -39,6 +40,7 @@ _PARTIALS: dict[str, Callable[..., tuple[Expr, ...]]] = {
 }
 
 
+@lru_cache(maxsize=4096)
 def partials(node: Expr) -> tuple[Expr, ...]:
     """The derivatives of a sum, a product or a smooth call with respect to each of its arguments."""
     if node.op == "sum":

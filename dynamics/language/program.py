@@ -212,7 +212,8 @@ class Formula:
     def __call__(self, *inputs: Any) -> np.ndarray:
         """Floats, or arrays that broadcast together -> an array of shape (outputs, *their shape)."""
         arrays = [_doubles(value) for value in inputs]
-        values = self.values(arrays)
+        # A step on scalars takes a tenth of the time that it does on arrays of one element.
+        values = self.values([value[0] if value.shape == (1,) else value for value in arrays])
         shapes = {value.shape for value in (*arrays, *values)} - {()}
         if not shapes:
             return np.array(values, dtype=float)

@@ -24,4 +24,5 @@ def cycle_branches(
     if equilibria is None and not is_forced(system, parameter, span, logarithmic):
         equilibria = diagram(system, parameter, span, logarithmic=logarithmic)
     points = equilibria.all_bifurcations if equilibria else ()
-    return final(cycle_diagram(system, parameter, span, logarithmic, points, Control()))
+    looks_far = bool(equilibria and equilibria.branches_beyond)
+    return final(cycle_diagram(system, parameter, span, logarithmic, points, Control(), looks_far=looks_far))

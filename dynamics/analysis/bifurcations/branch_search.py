@@ -88,6 +88,15 @@ class BranchSearch:
         self.findings = distinct(self.findings + findings)
         return True
 
+    def unknown(self, seeds: Sequence[Seed]) -> list[Seed]:
+        """Those that lie on none of the curves."""
+        places = [np.append(seed.state / self.family.units, seed.share) for seed in seeds]
+        return [
+            seed
+            for seed, place in zip(seeds, places, strict=True)
+            if not any(curve.find(place) for curve in self.curves)
+        ]
+
     def follow(self, seeds: Sequence[Seed]) -> None:
         """The curves through these equilibria."""
         if not seeds:

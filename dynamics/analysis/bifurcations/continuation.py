@@ -11,6 +11,7 @@ from dynamics.analysis.bifurcations.family import Family
 from dynamics.analysis.bifurcations.regions import Region, Seed, first_region, into_turn
 from dynamics.analysis.bifurcations.special_points import Bifurcation, BifurcationKind
 from dynamics.analysis.bifurcations.sweeps import Sweep, generic, sweep, totals_along, why_not
+from dynamics.analysis.equilibria.batches import Surveyor
 from dynamics.analysis.equilibria.equilibria import INCOMPLETE
 from dynamics.analysis.equilibria.state_space import AllZeros, counted_zeros, sought_zeros
 from dynamics.analysis.equilibria.validity import in_boxes
@@ -25,6 +26,8 @@ __all__ = ["Bifurcation", "BifurcationKind", "Branch", "Diagram", "diagram", "wh
 # The shares of the span at which equilibria are sought; not round, since bifurcations so often are.
 SHARES = np.array([1.3e-4, *(np.arange(47) + 0.5137) / 47, 1 - 1.7e-4])
 FIRST_LOOK = [24, 12, 36, 4, 44, 0, 48]
+FAR_LOOK = (24, 0, 48)  # these get the full search in any case, and the others if a glance leaves any doubt
+GLANCE_EFFORT = 3  # times the seeds of a regime map's cell
 SMALL = 1e-2  # of a range
 SMALLEST_UNIT = 1e-6  # of a range: a branch that runs on to its edge must keep its digits
 SPARSE = 6  # only one share in so many gets a search that is slow: beyond the ranges, or among multiple roots
@@ -101,6 +104,19 @@ class _Samples:
         self.far += [Seed(share, into_turn(self._system, state)) for state in zeros.far]
         return [Seed(share, state) for state in zeros.near]
 
+    def glances(self) -> dict[int, list[Seed]]:
+        """At all the SHARES together, by index: only those with just plain roots, which all lie in the ranges."""
+        if self._can_count or self.far or self._system.kernels:
+            return {}
+        systems = [self._system.with_values({self._axis.name: self._axis.value(share)}) for share in SHARES]
+        found = Surveyor(self._system, self._control, GLANCE_EFFORT).roots(systems, SHARES[:, None])
+        box = first_region(self._system).box
+        return {
+            index: [Seed(SHARES[index], state) for state in states]
+            for index, states in found.items()
+            if in_boxes(states, [box]).all()
+        }
+
 
 def _units(region: Region, seeds: Sequence[Seed]) -> np.ndarray:
     """The region's widths, unless a variable's equilibria are all so small that steps would miss their shape."""
@@ -157,16 +173,21 @@ def diagram(system: System, parameter: str, span: Range, logarithmic: bool, cont
     totals, system = totals_along(system, axis), generic(system.without_noise, axis)
     samples, ranges = _Samples(system, axis, control), first_region(system)
     samples.notes |= dict.fromkeys(filter(None, [caveat, totals]))
-    first = [seed for share in SHARES[FIRST_LOOK] for seed in samples.near(share, looks_far=True)]
+    looks = {index: samples.near(SHARES[index], looks_far=True) for index in FAR_LOOK}
+    glances = samples.glances()
+    looks |= {index: samples.near(SHARES[index], True) for index in FIRST_LOOK if index not in {*looks, *glances}}
+    first = [seed for index in FIRST_LOOK for seed in (glances | looks)[index]]
     searches = [search := BranchSearch(Family(system, axis, _units(ranges, first), control, ranges))]
     search.follow(first)
     for inner in search.drawn((0.1, 0.5)):
         yield _diagram(inner, (), _note(samples.notes, searches))
+    news = {seed.share for seed in search.unknown([seed for seeds in glances.values() for seed in seeds])}
+    settled = {*looks, *(index for index in glances if SHARES[index] not in news)}
     for index, share in enumerate(SHARES):
         control.report(0.5 + 0.2 * index / len(SHARES))
         is_slow = CONTINUUM in samples.notes or search.is_singular
-        if index not in FIRST_LOOK and (not is_slow or index % SPARSE == 0):
-            search.follow(samples.near(share, looks_far=index % SPARSE == 0))
+        if index not in settled and (not is_slow or index % SPARSE == 0):
+            search.follow(samples.near(share, looks_far=index % SPARSE == 0) + glances.get(index, []))
     if CONTINUUM not in samples.notes:
         search.scatter()
     search.follow_across_seams()

@@ -16,15 +16,17 @@ from dynamics.analysis.bifurcations.arclength import refined
 from dynamics.analysis.bifurcations.family import Family, Subsystem
 from dynamics.analysis.bifurcations.special_points import BifurcationKind, Finding
 from dynamics.analysis.bifurcations.stepping import Lost, Node, between, distance, zero_between
-from dynamics.analysis.stability.linearisation import Linearisation, linearise
+from dynamics.analysis.stability.linearisation import Linearisation, linearise, smooth_linearisations
 from dynamics.analysis.stability.normal_forms import round_rotation
 from dynamics.analysis.stability.spectrum import Spectrum, spectrum
 from dynamics.analysis.stability.verdicts import Stability, judge
 from dynamics.language.errors import ModelError
+from dynamics.solvers.stacks import Stack, by_form
 from dynamics.solvers.system import System
 
 INSET = 1e-6  # of the box: a stretch's ends are often singular, so they are judged from this far inside
 ON_BORDER = 1e-6  # of the growth rates on either side: more is a jump or a pole, not a crossing
+FEW = 6  # nodes, which are read more quickly one by one
 STRIDE = 8  # nodes; where a zero eigenvalue makes verdicts dear, two that agree stand for those in between
 
 
@@ -63,17 +65,33 @@ class Reader:
     def __call__(self, node: Node) -> Reading | None:
         key = node.place.tobytes()
         if key not in self._known:
-            self.family.control.check()
             self._known[key] = None
             with contextlib.suppress(ModelError):
                 system, state = self.family.at(node.place[-1]), self.family.state(node.place)
-                linear = linearise(system, state)
-                if len((roots := spectrum(linear)).values):
-                    self._known[key] = Reading(system, state, linear, roots)
+                self._known[key] = self._reading(system, state, linearise(system, state))
         return self._known[key]
+
+    def _reading(self, system: System, state: np.ndarray, linear: Linearisation) -> Reading | None:
+        self.family.control.check()
+        roots = spectrum(linear)
+        return Reading(system, state, linear, roots) if len(roots.values) else None
+
+    def _read_together(self, nodes: list[Node]) -> None:
+        """Those at which nothing is out of the ordinary, since a formula costs as much for one state as for all."""
+        places = [node.place for node in nodes if node.place.tobytes() not in self._known]
+        if len(places) < FEW:
+            return
+        systems = [self.family.at(place[-1]) for place in places]
+        for group in by_form(systems):
+            states = self.family.state(np.array(places)[group])
+            stack = Stack([systems[index] for index in group])
+            for own, linear in smooth_linearisations(stack, np.arange(len(group)), states).items():
+                self._known[places[group[own]].tobytes()] = self._reading(stack.systems[own], states[own], linear)
 
     def growth(self, nodes: list[Node]) -> np.ndarray:
         """Shape (nodes, roots), without the roots that are on the border all along."""
+        with contextlib.suppress(ModelError):
+            self._read_together(nodes)
         known = [reading for reading in map(self, nodes) if reading]
         zeros = min((reading.zeros for reading in known), default=0)
         count = max((len(reading.roots.values) - zeros for reading in known), default=0)

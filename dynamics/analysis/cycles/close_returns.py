@@ -16,6 +16,7 @@ CLOSE = 0.1
 FAINT = 1e-6  # of a range: a smaller oscillation has come to rest
 MOST_LAPS = 128  # in the period of an orbit that has settled
 MOST_UNSTABLE_LAPS = 4  # in one that is only passed near to
+BISECTIONS = 20  # of a step
 LEVEL = 0.58  # of the way from the least value to the greatest: off the middle, where symmetry flattens orbits
 
 
@@ -33,13 +34,13 @@ def is_at_rest(field: Field, orbit: Orbit) -> bool:
 def _passages(orbit: Orbit, variable: int, counts: np.ndarray, levels: np.ndarray) -> np.ndarray:
     """The times in the steps at which `counts` rises, where the variable reaches that step's level."""
     steps = np.flatnonzero((np.diff(counts) > 0) & _late(orbit)[1:])[-4 * MOST_LAPS :]
-    before, after = orbit.times[steps], orbit.times[steps + 1]
-    side = np.sign(orbit.states[steps, variable] - levels[steps])
-    for _ in range(20 if len(steps) else 0):
-        middle = (before + after) / 2
-        is_before = np.sign(orbit.at(middle)[:, variable] - levels[steps]) == side
-        before, after = np.where(is_before, middle, before), np.where(is_before, after, middle)
-    return before
+    pieces = orbit.pieces[steps, :, variable]
+    pieces[:, 0] -= levels[steps]
+    fractions, powers, sides = np.zeros(len(steps)), np.arange(pieces.shape[1]), np.sign(pieces[:, 0])
+    for halving in range(1, BISECTIONS + 1 if len(steps) else 0):
+        middle = fractions + 0.5**halving
+        fractions = np.where(np.sign(np.vecdot(pieces, middle[:, None] ** powers)) == sides, middle, fractions)
+    return np.asarray(orbit.times[steps] + fractions * (orbit.times[steps + 1] - orbit.times[steps]))
 
 
 def lap_times(field: Field, orbit: Orbit) -> np.ndarray:

@@ -6,6 +6,7 @@ of them, gets the full search instead.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from dynamics.analysis.equilibria.validity import Validity, in_boxes
 from dynamics.analysis.stability.batches import clear_verdicts
 from dynamics.analysis.stability.verdicts import Stability
 from dynamics.solvers.control import Control
-from dynamics.solvers.stacks import Stack, by_form
+from dynamics.solvers.stacks import Stack
 from dynamics.solvers.system import System
 
 WIDER = 100  # ranges: equilibria are sought so far out
@@ -32,10 +33,13 @@ MOST_SEEDS = 4000  # for one system: with more, the full search has nothing to l
 
 
 class Surveyor:
-    """Remembers the roots that it has found, as seeds for later batches. All its systems share the model's ranges."""
+    """Remembers the roots that it has found, as seeds for later batches. All its systems share the model's ranges.
 
-    def __init__(self, system: System, control: Control) -> None:
-        self._form, self._control = system.form, control
+    Each system gets `effort` times the usual seeds.
+    """
+
+    def __init__(self, system: System, control: Control, effort: int = 1) -> None:
+        self._form, self._control, self._effort = system.form, control, effort
         ranges = np.array(system.model.ranges, dtype=float)
         wide = ranges + WIDER * np.outer(system.widths, [-1, 1])
         self._boxes = [ranges, np.maximum(wide, 0.0) if system.model.nonnegative else wide]
@@ -45,22 +49,25 @@ class Surveyor:
         self._pools = [seeds.over_box(TURNS * max(SEEDS), box) for box in self._boxes]
         is_small = family.complete and self._counts.sum() * len(self._pools) <= MOST_SEEDS
         self._is_of_use = is_small and not system.has_angles
-        singular = singular_states(system, self._boxes[:1], control) if self._is_of_use else ()
-        self._singular = [singular_point(system, state) for state in singular]
         self._places = np.empty((0, 0))
         self._roots: list[list[tuple[int, list[float]]]] = []  # at each place: the subsystem and the state of each
+
+    @cached_property
+    def _singular(self) -> list[Equilibrium]:
+        system = self._family.system
+        return [singular_point(system, state) for state in singular_states(system, self._boxes[:1], self._control)]
 
     def _own_seeds(self, stack: Stack) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The states, their subsystems, and their owners."""
         family, count = self._family, len(stack.systems)
-        counts = self._counts * min(-(-FEWEST // len(self._places)), TURNS)
+        counts = self._counts * min(self._effort * -(-FEWEST // len(self._places)), TURNS)
         which = np.repeat(np.arange(len(counts)), counts)
         ranks = np.arange(len(which)) - (np.cumsum(counts) - counts)[which]
         chosen = (ranks + np.outer(np.arange(count) % TURNS, counts[which])) % len(self._pools[0])
         pools = [pool[chosen] for pool in self._pools]
         if family.landmarks and len(which):
-            near = seeds.near_landmarks(
-                stack.first, family.landmarks, chosen.size, self._boxes[0], lambda own: stack.of(own // len(which))
+            near = seeds.stacked_near_landmarks(
+                lambda own: stack.of(own // len(which)), family.landmarks, chosen.size, self._boxes[0]
             )
             pools.append(near.reshape(pools[0].shape))
         linear = np.flatnonzero(family.is_linear)
@@ -116,8 +123,8 @@ class Surveyor:
             states, (which, owners) = table[:, :-2], table[:, -2:].T.astype(np.int64)
         return in_doubt
 
-    def _batch(self, stack: Stack, places: np.ndarray) -> list[Equilibria | None]:
-        """None for a system that needs the full search."""
+    def _genuine_roots(self, stack: Stack, places: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Which systems are in doubt; and the roots of the others, as their owners and their states."""
         in_doubt = self._search(stack, places)
         roots = [sorted(state for _, state in own) for own in self._roots[-len(places) :]]
         owners = np.repeat(np.arange(len(roots)), [len(own) for own in roots])
@@ -127,8 +134,12 @@ class Surveyor:
         if validity.may_cancel or self._family.is_rough:
             in_doubt[owners[~is_kept]] = True
         is_kept &= ~in_doubt[owners]
-        owners, states = owners[is_kept], states[is_kept]
-        points: list[list[Equilibrium]] = [[] for _ in roots]
+        return in_doubt, owners[is_kept], states[is_kept]
+
+    def _batch(self, stack: Stack, places: np.ndarray) -> list[Equilibria | None]:
+        """None for a system that needs the full search."""
+        in_doubt, owners, states = self._genuine_roots(stack, places)
+        points: list[list[Equilibrium]] = [[] for _ in places]
         for owner, state, clear in zip(
             owners.tolist(), states, clear_verdicts(stack, owners, states), strict=True
         ):
@@ -139,10 +150,9 @@ class Surveyor:
                 linear, spectrum, (kind, stability, reason, slow) = clear
                 point = Equilibrium(state, spectrum.values, slow is None, kind, stability, reason, linear, slow)
                 points[owner].append(point)
-        every = stack.of(np.arange(len(roots)))
-        for (
-            point
-        ) in self._singular:  # these seldom move with the parameters, and where one has the search is needed
+        every = stack.of(np.arange(len(places)))
+        # These seldom move with the parameters, and where one has the search is needed.
+        for point in self._singular:
             in_doubt |= np.isfinite(every.field(*point.state)).all(axis=0)
         return [
             None if doubt else Equilibria(tuple(own), singular=self._singular_points(system))
@@ -158,14 +168,25 @@ class Surveyor:
             for point in self._singular
         )
 
+    def _stackable(self, systems: Sequence[System]) -> list[int]:
+        is_of_use = self._is_of_use and self._family.is_compiled()
+        return [index for index, system in enumerate(systems) if is_of_use and system.form is self._form]
+
+    def roots(self, systems: Sequence[System], places: np.ndarray) -> dict[int, np.ndarray]:
+        """As `survey`, but only the states, by the index of each system that does not need the full search."""
+        if not (group := self._stackable(systems)):
+            return {}
+        in_doubt, owners, states = self._genuine_roots(Stack([systems[index] for index in group]), places[group])
+        return {index: states[owners == owner] for owner, index in enumerate(group) if not in_doubt[owner]}
+
     def survey(self, systems: Sequence[System], places: np.ndarray) -> list[Equilibria]:
         """`places`, of shape (systems, any), say which are near one another. Use each result's `everywhere`.
 
         Raises Cancelled.
         """
         found: dict[int, Equilibria | None] = {}
-        for group in by_form(systems):
-            if systems[group[0]].form is self._form and self._is_of_use and self._family.is_compiled():
-                stack = Stack([systems[index] for index in group])
-                found.update(zip(group, self._batch(stack, places[group]), strict=True))
+        if group := self._stackable(systems):
+            found.update(
+                zip(group, self._batch(Stack([systems[index] for index in group]), places[group]), strict=True)
+            )
         return [found.get(index) or survey(own, control=self._control) for index, own in enumerate(systems)]

@@ -56,8 +56,8 @@ class Zeros:
 
 def distinct(points: np.ndarray, relative: float, absolute: np.ndarray) -> list[int]:
     """The index of the first of each group of close points."""
-    if not len(points):
-        return []
+    if len(points) < 2:
+        return list(range(len(points)))
     # Only those near a point along one axis are compared with it, or a crowd of roots would take quadratic time.
     axis = int(np.count_nonzero(np.diff(np.sort(points, axis=0), axis=0) > absolute, axis=0).argmax())
     order, reach = points[:, axis].argsort(), relative * np.abs(points) + absolute
@@ -99,9 +99,8 @@ class Search:
         largest, landmarks = int(counts.max(initial=1)), self.family.landmarks
         pools = [seeds.over_box(largest, box) for box in (*self.boxes, *self.cores)]
         for box in self.boxes if landmarks else ():
-            pools += np.split(
-                seeds.near_landmarks(self.system, landmarks, LANDMARK_POOLS * largest, box), LANDMARK_POOLS
-            )
+            near = seeds.near_landmarks(self.system, landmarks, LANDMARK_POOLS * largest, box)
+            pools += list(near.reshape(LANDMARK_POOLS, largest, -1))
         starts = np.vstack([pools[0][:0], *(pool[:count] for pool in pools for count in counts)])
         return starts, np.tile(np.repeat(np.arange(len(counts)), counts), len(pools))
 

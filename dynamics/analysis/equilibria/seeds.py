@@ -1,12 +1,14 @@
 """Where Newton's method starts: all over a box, towards zero, and close to where the equations change steeply."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from dynamics.language.calculus import jacobian
-from dynamics.language.expression import Expr
+from dynamics.language.expression import TIME, Expr
+from dynamics.language.program import Formula, program
 from dynamics.solvers.system import System
 
 DECADES = 12  # half of the seeds are spread logarithmically towards zero, over so many
@@ -45,24 +47,50 @@ def _with_gradient(landmark: Expr, names: tuple[str, ...]) -> tuple[Expr, ...]:
     return (landmark, *jacobian([landmark], names))
 
 
-def near_landmarks(
-    system: System,
+def _symbols(system: System) -> dict[str, Any]:
+    return system.parameters | {TIME.data: system.model.start_time}
+
+
+def near_landmarks(system: System, landmarks: tuple[Expr, ...], count: int, box: np.ndarray) -> np.ndarray:
+    """A slider or a sweep seldom moves the landmarks, so the seeds are kept, and must not be changed."""
+    used = [item for item in _symbols(system).items() if any(item[0] in landmark.free for landmark in landmarks)]
+    return _kept(system.variables, tuple(used), landmarks, count, tuple(box.ravel().tolist()))
+
+
+@lru_cache(maxsize=16)
+def _kept(
+    names: tuple[str, ...],
+    values: tuple[tuple[str, float], ...],
+    landmarks: tuple[Expr, ...],
+    count: int,
+    edges: tuple[float, ...],
+) -> np.ndarray:
+    return _near(names, lambda _: dict(values), landmarks, count, np.reshape(edges, (-1, 2)))
+
+
+def stacked_near_landmarks(
+    stacked: Callable[[np.ndarray], System], landmarks: tuple[Expr, ...], count: int, box: np.ndarray
+) -> np.ndarray:
+    """Each seed has parameter values of its own: `stacked` gives the system for the seeds with some indices."""
+    names = stacked(np.empty(0, int)).variables
+    return _near(names, lambda chosen: _symbols(stacked(chosen)), landmarks, count, box)
+
+
+def _near(
+    names: tuple[str, ...],
+    values_for: Callable[[np.ndarray], Mapping[str, Any]],
     landmarks: tuple[Expr, ...],
     count: int,
     box: np.ndarray,
-    stacked: Callable[[np.ndarray], System] | None = None,
 ) -> np.ndarray:
-    """Each seed is moved close to the zeros of a few of the formulas, at a distance spread over many decades.
-
-    Where each seed has parameter values of its own, `stacked` gives the system for the seeds with some indices.
-    """
+    """Each seed is moved close to the zeros of a few of the formulas, at a distance spread over many decades."""
     low, high = box.T
     width, random = high - low, np.random.default_rng(0)
     seeds = evenly(count, box)
     landmarks = landmarks[:MOST_LANDMARKS]
     for landmark in landmarks:
         chosen = np.flatnonzero(random.random(count) < min(0.6, 2 / len(landmarks)))
-        formula = (stacked(chosen) if stacked else system).formula(_with_gradient(landmark, system.variables))
+        formula = Formula(program(_with_gradient(landmark, names), names), values_for(chosen))
         moved = seeds[chosen]
         with np.errstate(all="ignore"):
             for _ in range(6):

@@ -52,6 +52,8 @@ class Validity:
 
     def genuine(self, points: np.ndarray) -> np.ndarray:
         """Whether the field itself is defined and zero at each point, and not only a factor of its numerator."""
+        if not len(points):
+            return np.zeros(0, bool)
         size = len(self._system.variables)
         values, sizes = np.split(np.abs(self._formula(*points.T)), 2)
         if self._has_roots:  # under a root at zero the error bound is infinite, which would excuse anything

@@ -29,14 +29,14 @@ PROBES = (0.513, 0.087, 0.931, 0.291, 0.729)  # shares of the span at which orbi
 REDRAW = 0.25  # seconds between two views of a branch that is still growing
 
 
-def seek_cycles(survey: CycleSurvey, share: float) -> None:
+def seek_cycles(survey: CycleSurvey, share: float, looks_far: bool = True) -> None:
     """Adds a start for each cycle that orbits settle on at that share, and that is on no branch yet."""
     field, shares, control = survey.field, np.array([share]), survey.control
     with contextlib.suppress(ModelError):  # a kernel is impossible there
         here = Field(field.system_at(shares))
         if here.size != field.size or why_not_solved(here.system):
             return
-        points = equilibria.survey(here.system, control=control.quiet()).everywhere
+        points = equilibria.survey(here.system, control=control.quiet(), looks_far=looks_far).everywhere
         for guess in seeds.along_orbits(here, points, 1, False, control):
             guess = replace(guess, shares=shares)
             found = None if survey.is_known(guess) else solved(field, guess, control)
@@ -62,12 +62,12 @@ def is_forced(system: System, parameter: str, span: Range, logarithmic: bool) ->
     return forcing_period(unexceptional(system, (axis,))) is not None
 
 
-def _diagrams(survey: CycleSurvey, probes: Sequence[float]) -> Iterator[CycleDiagram]:
+def _diagrams(survey: CycleSurvey, probes: Sequence[float], looks_far: bool) -> Iterator[CycleDiagram]:
     shown = time.monotonic()
     for index, share in enumerate((None, *probes)):
         survey.control.report(index / (len(probes) + 1))
         if share is not None:
-            seek_cycles(survey, share)
+            seek_cycles(survey, share, looks_far)
         has_news = bool(survey.pending)
         for unfinished in survey.work():
             if time.monotonic() - shown > REDRAW:
@@ -85,10 +85,12 @@ def cycle_diagram(
     bifurcations: Sequence[Bifurcation],
     control: Control,
     probes: Sequence[float] = PROBES,
+    looks_far: bool = True,
 ) -> Iterator[CycleDiagram]:
     """Ever fuller diagrams, from the `bifurcations` of the equilibria. Raises ModelError and Cancelled.
 
-    Further cycles are sought at the shares `probes` of the span.
+    Further cycles are sought at the shares `probes` of the span. Without `looks_far`, no equilibrium is known to lie
+    beyond the ranges, and none is sought there.
     """
     axis = sweep(system, parameter, span, logarithmic, forced=True)
     field = Field(unexceptional(system, (axis,)), [axis])
@@ -97,4 +99,4 @@ def cycle_diagram(
     elif reason := why_not_solved(field.system):
         yield CycleDiagram(note=f"No cycles are followed. {reason}")
     else:
-        yield from _diagrams(survey_from(field, axis, bifurcations, control), probes)
+        yield from _diagrams(survey_from(field, axis, bifurcations, control), probes, looks_far)

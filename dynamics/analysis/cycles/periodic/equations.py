@@ -73,7 +73,7 @@ class PeriodicEquations(ABC):
         values = unknowns[: self.count].reshape(-1, self.field.size)
         period, shares = float(unknowns[self.count]), unknowns[self.count + 1 :]
         return Profile(
-            self.reference.mesh, np.vstack([values, values[0]]), period, shares, self.reference.logarithmic
+            self.reference.mesh, np.concatenate([values, values[:1]]), period, shares, self.reference.logarithmic
         )
 
     def profile(self, place: np.ndarray) -> Profile:
@@ -143,7 +143,7 @@ class PeriodicEquations(ABC):
             row, miss = self._timing(place, profile)
             sides = np.eye(1 + len(normals))
             sides[0, 0] = miss
-            rows = np.vstack([row, normals * self._to_place])
+            rows = np.concatenate([row[None], normals * self._to_place])
             solutions = self._solve(profile, rows, sides, push).T * self._to_place
         if not np.isfinite(solutions).all():
             raise np.linalg.LinAlgError

@@ -87,7 +87,7 @@ def interval_matrices(
     """
     size = jacobians.shape[-1]
     scaled = jacobians.reshape(len(durations), -1, size) * durations
-    blocks = np.tile(scaled, DEGREE + 1) * np.repeat(np.repeat(-values, size, axis=0), size, axis=1)
+    blocks = np.concatenate([scaled] * (DEGREE + 1), axis=2) * (-values).repeat(size, axis=0).repeat(size, axis=1)
     blocks += (slopes[:, None, :, None] * np.eye(size)[:, None]).reshape(blocks.shape[1:])
     return blocks
 

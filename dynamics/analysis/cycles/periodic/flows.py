@@ -97,7 +97,7 @@ class FlowEquations(PeriodicEquations):
             others = self._differences(profile, residual, not self.is_autonomous).reshape(intervals, -1, extra)
         blocks = interval_matrices(jacobians, durations, AT_GAUSS, SLOPE_AT_GAUSS)
         if self.is_autonomous:
-            others[:, :, :1] = -np.diff(self.reference.mesh)[:, None, None] * rates
+            others[:, :, :1] = (self.reference.mesh[:-1] - self.reference.mesh[1:])[:, None, None] * rates
             blocks[:, :, :size] -= rates * self._mobility[:-1, None]
             blocks[:, :, -size:] += rates * self._mobility[1:, None]
         right = (residual if push is None else push).reshape(rates.shape)
@@ -121,7 +121,7 @@ class FlowEquations(PeriodicEquations):
         firsts, rest = solved[order].reshape(intervals, size, extra), solved[-extra:]
         later = -(inside[:, :, :size] @ firsts + inside[:, :, size:-1] @ rest)
         later[:, :, 0] += inside[:, :, -1]
-        return np.vstack([np.concatenate([firsts, later], axis=1).reshape(-1, extra), rest])
+        return np.concatenate([np.concatenate([firsts, later], axis=1).reshape(-1, extra), rest])
 
     def exponents(self, profile: Profile) -> np.ndarray:
         return flow_exponents(self.field, profile)
