@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measuring import Row, best_time, best_times
+from benchmarks.measuring import Row, best_times
 from dynamics import System, cycle_branches, diagram, parse_model
 from dynamics.analysis.bifurcations.cycle_branches.diagram import cycle_diagram
 from dynamics.solvers.control import Control, final
@@ -117,5 +117,5 @@ def cycles() -> Iterator[Row]:
         note = f"folds to {error:.0e}; AUTO with {intervals} intervals"
         ours, theirs = best_times(branch_alone, partial(auto.cycles, intervals))
         yield Row("a branch of cycles, Morris-Lecar", ours, "AUTO-07p", theirs, 2, at_most=True, note=note)
-        ours, theirs = best_time(from_new_equation), best_time(partial(auto.everything, intervals))
+        ours, theirs = best_times(from_new_equation, partial(auto.everything, intervals))
         yield Row("a new equation to its whole diagram", ours, "AUTO-07p, compiled", theirs, 1)

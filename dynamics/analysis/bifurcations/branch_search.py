@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -141,9 +142,10 @@ class BranchSearch:
     def scatter(self) -> None:
         family, random = self.family, np.random.default_rng(0)
         subsystems = family.subsystems()
+        guesses = random.uniform([*family.low, 0], [*family.high, 1], (SCATTERED, len(family.low) + 1))
         for index in range(SCATTERED if subsystems else 0):
             own = subsystems[-1 - index % len(subsystems)]
-            node = own.start(random.uniform([*family.low, 0], [*family.high, 1]), SCATTERED_ITERATIONS)
+            node = own.start(guesses[index], SCATTERED_ITERATIONS, partial(self._is_known, own))
             if node is None or family.excess(node.place) > 0 or self._is_known(own, node.place):
                 continue
             if family.is_equilibrium(node.place):

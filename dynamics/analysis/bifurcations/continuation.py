@@ -179,6 +179,7 @@ def diagram(system: System, parameter: str, span: Range, logarithmic: bool, cont
     first = [seed for index in FIRST_LOOK for seed in (glances | looks)[index]]
     searches = [search := BranchSearch(Family(system, axis, _units(ranges, first), control, ranges))]
     search.follow(first)
+    drawn = len(search.curves)
     for inner in search.drawn((0.1, 0.5)):
         yield _diagram(inner, (), _note(samples.notes, searches))
     news = {seed.share for seed in search.unknown([seed for seeds in glances.values() for seed in seeds])}
@@ -191,7 +192,8 @@ def diagram(system: System, parameter: str, span: Range, logarithmic: bool, cont
     if CONTINUUM not in samples.notes:
         search.scatter()
     search.follow_across_seams()
-    inner = final(search.drawn((0.7, 0.8)))
+    if len(search.curves) > drawn:
+        inner = final(search.drawn((0.7, 0.8)))
     shells: list[Drawn] = []
     for shell in _shells(search, samples):
         searches.append(shell)

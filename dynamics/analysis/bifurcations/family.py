@@ -4,7 +4,7 @@ A *place* is a state in `units`, usually the ranges' widths, followed by the par
 """
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -26,6 +26,7 @@ EDGE = 1e-9  # of a range: a place this near to an edge of the box, or to zero, 
 HOLE_MARGIN = 1e-7  # of a region: a branch that runs along a face of the hole belongs to the hole
 CONVERGED = 1e-11  # of a coordinate: a Newton step this short leaves only rounding error
 NOISE = 1e-8  # a Newton step this short that has stopped shrinking is made of rounding error
+ARRIVING = 1e-4  # a Newton step this short all but ends on the curve
 FLAT = 1e-13  # a component of a tangent below this is rounding error
 ITERATIONS = 8
 MASS_STEP = 1e-6  # of the span, for the slope of a kernel's mass
@@ -217,8 +218,13 @@ class Subsystem:
         tangent[free] = np.where(np.abs(direction) > FLAT, direction, 0.0)
         return Node(self._cleaned(place), tangent, determinant if np.isfinite(determinant) else 0.0)
 
-    def start(self, guess: np.ndarray, iterations: int = 1) -> Node | None:
-        """A solution near the guess, by Newton's shortest steps, in which the parameter moves too."""
+    def start(
+        self, guess: np.ndarray, iterations: int = 1, is_known: Callable[[np.ndarray], bool] | None = None
+    ) -> Node | None:
+        """A solution near the guess, by Newton's shortest steps, in which the parameter moves too.
+
+        None also as soon as the steps arrive at a place that `is_known`.
+        """
         place, normal = np.zeros(len(guess)), np.zeros(len(guess))
         place[self.free] = guess[self.free]
         for _ in range(iterations):
@@ -238,5 +244,7 @@ class Subsystem:
                 return self.correct(place, normal if normal[-1] >= 0 else -normal)
             place[self.free] -= step / max(1.0, 2 * np.abs(step).max())
             if not 0 < place[-1] < 1 or self.family.excess(place) > 1:
+                return None
+            if is_known and np.abs(step).max() < ARRIVING and is_known(place):
                 return None
         return None

@@ -85,7 +85,7 @@ class Subsystems:
         self.layout = Layout(found.entries // size, found.entries % size, low.copy(), high.copy())
         self._formula = system.formula(found.outputs)
         self._precise_seconds = PRECISE_SECONDS
-        values, sizes = np.split(system.formula((*found.constant, *magnitudes(found.constant)), [])(), 2)
+        values, sizes = system.formula((*found.constant, *magnitudes(found.constant)), [])().reshape(2, -1)
         vanishing = {
             factor for factor, gone in zip(found.constant, abs(values) <= 1e-15 * sizes, strict=True) if gone
         }

@@ -65,7 +65,7 @@ class FlowEquations(PeriodicEquations):
         own = super().profile(place)
         if not self.is_autonomous:
             return own
-        advances = (self._mobility * (own.values[::DEGREE] - self.reference.values[::DEGREE])).sum(axis=1)
+        advances = np.vecdot(self._mobility, own.values[::DEGREE] - self.reference.values[::DEGREE])
         mesh = own.mesh + (advances[0] - advances) / own.period
         mesh[-1] = 1.0
         return Profile(mesh, own.values, own.period, own.shares, own.logarithmic)

@@ -1,5 +1,7 @@
 """The polynomial that stands for an orbit on one interval of a mesh, held as its values at Lobatto points."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.polynomial import legendre
 
@@ -32,9 +34,14 @@ SLOPE_AT_NODES = slope_weights(NODES)
 NODE_WEIGHTS = (GAUSS_WEIGHTS @ AT_GAUSS)[:-1] * np.append(2, np.ones(DEGREE - 1))
 
 
+@lru_cache(maxsize=64)
+def _nodes_by_interval(count: int) -> np.ndarray:
+    return np.arange(0, count - 1, DEGREE)[:, None] + np.arange(DEGREE + 1)
+
+
 def by_interval(values: np.ndarray) -> np.ndarray:
     """(intervals*DEGREE + 1, variables) -> (intervals, nodes, variables), in which neighbours share a node."""
-    return values[np.arange(0, len(values) - 1, DEGREE)[:, None] + np.arange(DEGREE + 1)]
+    return values.take(_nodes_by_interval(len(values)), axis=0)
 
 
 def phases_of(mesh: np.ndarray, fractions: np.ndarray) -> np.ndarray:
