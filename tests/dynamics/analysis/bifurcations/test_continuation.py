@@ -1,4 +1,4 @@
-from math import acos, e, exp, pi, sqrt
+from math import acos, e, exp, log, pi, sqrt
 
 import numpy as np
 import pytest
@@ -33,6 +33,12 @@ CASES = {
     "hysteresis": ("x' = p + x - x^3", LINE, (-1, 1), [(FOLD, -CUSP), (FOLD, CUSP)]),
     "near a cusp": ("x' = p + 1e-4*x - x^3", LINE, (-1, 1), [(FOLD, -CUSP * 1e-6), (FOLD, CUSP * 1e-6)]),
     "isola": ("x' = 1 - x^2 - p^2", LINE, (-2, 2), [(FOLD, -1), (FOLD, 1)]),
+    "isola between the full searches": (
+        "x' = (1 - x)*(2*exp(-(10*(x + 1))^2 - (10*(p - 0.7))^2) - 1)",
+        LINE,
+        (-2, 2),
+        [(FOLD, 0.7 - sqrt(log(2)) / 10), (FOLD, 0.7 + sqrt(log(2)) / 10)],
+    ),
     "small isola": ("x' = 1e-6 - (x - 1)^2 - (p - 0.3)^2", LINE, (-2, 2), [(FOLD, 0.299), (FOLD, 0.301)]),
     "leaving the box": ("x' = p - x", HALF, (-3, 9), []),
     "pole": ("x' = (x - p)/(x - 1)", LINE, (-1, 1.7), []),
@@ -150,6 +156,11 @@ def test_an_isola_is_one_smooth_closed_branch(system):
     angles = np.unwrap(np.arctan2(branch.states[:, 0], branch.parameters))
     assert abs(angles[-1] - angles[0]) == pytest.approx(2 * pi)
     assert np.abs(np.diff(angles)).max() < 0.11
+
+
+def test_an_isola_beyond_the_ranges_is_found_between_the_full_searches(system):
+    found = final(system("x' = (1 - x)*(cosh((x - 60)/10) + (4*(p - 1))^2 - 2)", LINE, p=0), (-2, 2))
+    assert [point.parameter for point in found.beyond] == pytest.approx([0.75, 1.25])
 
 
 def test_a_branch_ends_on_the_edges_of_the_box(system):
