@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dynamics.analysis.equilibria.continua import Continuum
-from dynamics.analysis.equilibria.equilibria import Equilibrium
+from dynamics.analysis.equilibria.equilibria import Equilibria, Equilibrium
 from dynamics.language.latex import name_text
 from dynamics.language.numerals import show_complex, show_number
 from ui.tools.drawing import position_text
@@ -13,7 +13,7 @@ from ui.tools.plane.equilibria import EQUILIBRIA, LABEL_ROOM, found_equilibria, 
 from ui.tools.plane.framing import gone_to, is_in_view
 from ui.tools.side.spectrum import MOST_SPECTRA, spectrum_picture, spectrum_tags
 from ui.workspace.workspace import Workspace
-from widgets.controls import Section, Text, box, holding
+from widgets.controls import Section, Text, box, holding, tip
 from widgets.entry_list import Entry, EntryList
 from widgets.matrix_view import Matrix, MatrixView
 from widgets.plot import Plot
@@ -71,6 +71,12 @@ def _continuum_entry(continuum: Continuum, has_totals: bool) -> Entry:
     )
 
 
+def _completeness(found: Equilibria) -> str:
+    if found.complete:
+        return "these are all"
+    return "all at this total" if len(found.totals) == 1 else "all at these totals"
+
+
 def choose_equilibrium(workspace: Workspace, point: Equilibrium | None) -> None:
     """The view goes to one that is off the screen."""
     workspace.set_moment(equilibrium=point)
@@ -87,9 +93,9 @@ class EquilibriumPanel(Section):
             MatrixView(look),
         )
         self.spectrum.setFixedHeight(118)
-        super().__init__(
-            "Equilibria", holding(box("column", self.list, self.remark, self.spectrum, self.reason, self.evidence))
-        )
+        self.method = Text(role="muted")
+        parts = (self.list, self.remark, self.spectrum, self.reason, self.evidence, self.method)
+        super().__init__("Equilibria", holding(box("column", *parts)))
         self._workspace = workspace
         self._shown: object = None
         self.list.chosen.connect(self._on_chosen)
@@ -105,17 +111,15 @@ class EquilibriumPanel(Section):
             workspace.moment.equilibrium,
             workspace.document.model.equations,
         )
-        problem, is_known = (
-            workspace.results.problem(EQUILIBRIA),
-            workspace.results.latest(EQUILIBRIA) is not None,
-        )
+        problem, analysis = workspace.results.problem(EQUILIBRIA), workspace.results.latest(EQUILIBRIA)
+        assurance, caveat = (analysis.assurance, analysis.caveat) if analysis else ("", "Searching…")
+        remark = problem or " ".join(filter(None, (found.note, *found.remarks, caveat)))
         points, context = found.with_singular, workspace.context
         off_screen = [not is_in_view(context, point.state) for point in points]
-        if (shown := (points, off_screen, found.continua, found.words, chosen, problem, is_known)) == self._shown:
+        if (shown := (points, off_screen, found.continua, remark, assurance, chosen)) == self._shown:
             return
         self._shown = shown
         chosen = chosen if chosen in points else None
-        analysis = workspace.results.latest(EQUILIBRIA)
         reaches = analysis.reaches if analysis else {}
         entries = [
             _entry(point, is_off, reaches.get(point)) for point, is_off in zip(points, off_screen, strict=True)
@@ -127,8 +131,11 @@ class EquilibriumPanel(Section):
         entries += [_continuum_entry(continuum, bool(found.with_totals)) for continuum in found.continua]
         self.list.show_entries(entries, points.index(chosen) if chosen else None)
         word = "Multipliers" if equations.is_map else "Rightmost roots" if equations.has_past else "Eigenvalues"
-        self.summary.setText(f"with {word.lower()}" if points else "")
-        remark = problem or (" ".join(found.words) if is_known else "Searching…")
+        if assurance:
+            self.summary.setText(_completeness(found))
+        else:  # blank in a drag of a complete list, where other words would flash up at each move
+            self.summary.setText(f"with {word.lower()}" if points and caveat else "")
+        self.summary.setToolTip(tip(assurance))
         self.remark.say(equations.reworded(remark))
         self.spectrum.setVisible(any(len(point.eigenvalues) for point in ((chosen,) if chosen else points)))
         if points:
@@ -143,7 +150,10 @@ class EquilibriumPanel(Section):
                 )
             )
         reason = chosen.reason if chosen else ""
-        self.reason.say(f"{reason} {reaches[chosen].sentence}" if chosen and chosen in reaches else reason)
+        if chosen and chosen in reaches:
+            reason += f" {reaches[chosen].sentence}"
+        self.reason.say(equations.reworded(reason))
+        self.method.say(assurance if chosen else "")
         matrices = []
         if chosen:
             coordinates = zip(equations.variables, chosen.state, strict=False)

@@ -5,6 +5,7 @@ import pytest
 
 from ui.document import edits
 from ui.tools.plane import orbits
+from ui.tools.plane.equilibria import EQUILIBRIA
 from ui.tools.plane.orbits import ORBITS
 from ui.workspace import workspace
 
@@ -40,4 +41,41 @@ def test_a_pair_that_is_born_in_a_drag_is_listed_once_the_slider_rests(user):
     user.workspace.apply(edits.with_value, "r", 0.39, gesture="held")  # past the fold, and not let go
     user.wait()
     assert len(user.equilibria) == count + 2
-    assert "These are all" in user.window.side.equilibria.remark.text()
+    assert user.window.side.equilibria.summary.text() == "these are all"
+
+
+def _words_in_a_drag(user, name):
+    """The heading's and the remark's, for each frame that was computed while the slider moved."""
+    panel, seen = user.window.side.equilibria, set()
+    user.workspace._moving.setInterval(600_000)
+    for step in range(1, 5):
+        before = user.workspace.results.latest(EQUILIBRIA)
+        user.workspace.apply(
+            edits.with_value, name, user.document.model.values[name] + 0.01 * step, gesture="held"
+        )
+        user.qtbot.waitUntil(
+            lambda old=before: user.workspace.results.latest(EQUILIBRIA) is not old, timeout=60_000
+        )
+        panel.refresh()
+        seen.add((panel.summary.text(), panel.remark.text()))
+    user.workspace.end_gesture()
+    user.wait()
+    return seen
+
+
+@pytest.mark.parametrize("longest_carried", [0.0, 600.0])
+def test_a_drag_claims_nothing_and_keeps_the_lines_of_the_panel(user, monkeypatch, longest_carried):
+    monkeypatch.setattr("ui.tools.plane.equilibria.LONGEST_CARRIED", longest_carried)
+    panel = user.window.side.equilibria
+    assert _words_in_a_drag(user, "a1") == {("", "")}
+    assert panel.summary.text() == "these are all" and "counted exactly" in panel.summary.toolTip()
+    assert panel.remark.isHidden() and panel.method.isHidden()
+    user.click(tuple(user.equilibria[1].state))
+    user.wait()
+    assert "counted exactly" in panel.method.text()
+
+    monkeypatch.setattr("dynamics.analysis.equilibria.equilibria._are_all", lambda *_: False)
+    user.workspace.apply(edits.with_value, "a1", 2.0)
+    user.wait()
+    caveat = panel.remark.text()
+    assert "can miss one" in caveat and _words_in_a_drag(user, "a1") == {("with eigenvalues", caveat)}

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynamics.analysis.equilibria.carrying import CARRIED, carried
+from dynamics.analysis.equilibria.carrying import carried
 from dynamics.analysis.equilibria.equilibria import Equilibria, Equilibrium, equilibria
 from dynamics.analysis.proofs.theorems import Report, check_theorems
 from dynamics.analysis.stability.verdicts import Kind, Stability
@@ -48,7 +48,11 @@ _MEANINGS = {
 
 @dataclass(frozen=True)
 class EquilibriumAnalysis:
-    """`problem` says why the theorems could not be checked. `reaches` is for the points without a Jacobian."""
+    """`problem` says why the theorems could not be checked. `reaches` is for the points without a Jacobian.
+
+    `assurance` says how the list was proved complete, and `caveat` why it may not be, or that it is empty. A frame of a
+    drag gives no assurance and keeps the caveat that it found, so that no line of the panel comes and goes.
+    """
 
     equilibria: Equilibria
     theorems: tuple[Report, ...]
@@ -56,6 +60,8 @@ class EquilibriumAnalysis:
     reaches: Mapping[Equilibrium, "Reach"] = field(default_factory=dict)
     searched: object = None  # the equations and the view of the last full search, and when that was
     searched_at: float = 0.0
+    assurance: str = ""
+    caveat: str = ""
 
 
 def shape_of(point: Equilibrium) -> str:
@@ -148,7 +154,16 @@ def _carried_on(request: Request, system: System, last: EquilibriumAnalysis | No
         return None
     theorems = check_theorems(request.model, found)
     verdicts = ([(report.holds, report.agrees) for report in reports] for reports in (theorems, last.theorems))
-    return replace(last, equilibria=found, theorems=theorems) if operator.eq(*verdicts) else None
+    return replace(last, equilibria=found, theorems=theorems, assurance="") if operator.eq(*verdicts) else None
+
+
+def _assurance_and_caveat(found: Equilibria, is_moving: bool, last: EquilibriumAnalysis | None) -> tuple[str, str]:
+    is_all = bool(found.everywhere) and (found.complete or found.complete_at_totals)
+    if is_moving and found.everywhere and last and last.equilibria.everywhere:
+        return "", last.caveat
+    if is_all:
+        return "" if is_moving else found.extent, ""
+    return "", found.extent
 
 
 class EquilibriumTool(PlaneTool[EquilibriumAnalysis]):
@@ -169,8 +184,8 @@ class EquilibriumTool(PlaneTool[EquilibriumAnalysis]):
         return request.plane, request.model.equations, request.model.theorems, request.model.definitions
 
     def compute(self, request: Request, control: Control) -> EquilibriumAnalysis:
-        system = System(request.model)
-        if request.is_moving and (quick := _carried_on(request, system, request.result(self))):
+        system, last = System(request.model), request.result(self)
+        if request.is_moving and (quick := _carried_on(request, system, last)):
             return quick
         found = equilibria(system, request.box, control)
         reached = _reaches(system, found, control)
@@ -178,9 +193,11 @@ class EquilibriumTool(PlaneTool[EquilibriumAnalysis]):
             theorems, problem = check_theorems(request.model, found), ""
         except ModelError as error:
             theorems, problem = (), error.message
-        if request.is_moving and found.everywhere:  # or the words would flicker between the two kinds of frame
-            found = replace(found, extent=CARRIED)
-        return EquilibriumAnalysis(found, theorems, problem, reached, (system.form, request.box), time.monotonic())
+        assurance, caveat = _assurance_and_caveat(found, request.is_moving, last)
+        searched = (system.form, request.box)
+        return EquilibriumAnalysis(
+            found, theorems, problem, reached, searched, time.monotonic(), assurance, caveat
+        )
 
     def draw(self, context: Context) -> Drawing:
         found, projection, moment = found_equilibria(context.results), context.projection, context.moment
