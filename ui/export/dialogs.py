@@ -16,7 +16,7 @@ from dynamics.solvers.control import Control
 from ui.document.document import Document
 from ui.export import animation, bifurcation_tables, tables
 from ui.export.figures import PLOTS, Figure, FigureRenderer, compose
-from ui.export.report import Report, compose_report, write_report
+from ui.export.report import Report, compose_report, figure_names, write_report
 from ui.jobs.tasks import Lane
 from ui.storage.safe_writing import write_atomically
 from ui.tools.registry import current_tab
@@ -122,9 +122,10 @@ class Exports(QObject):
         self._table("branches", tables.branches_csv)
 
     def report(self) -> None:
-        if path := self._files.ask_where("Export a report", ".tex", " report"):
-            run = partial(compose_report, self._workspace.document, path)
-            self._start(path, "Report", run, partial(self._write_report, path))
+        title, document = "Export a report", self._workspace.document
+        path = self._files.ask_where(title, ".tex", " report")
+        if path and self._files.may_replace(title, map(path.with_name, figure_names(document, path).values())):
+            self._start(path, "Report", partial(compose_report, document, path), partial(self._write_report, path))
 
     def _write_report(self, path: Path, report: Report) -> None:
         try:

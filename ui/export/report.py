@@ -24,14 +24,18 @@ class Report:
     figures: dict[str, Figure]
 
 
+def figure_names(document: Document, path: Path) -> dict[str, str]:
+    """By plot, the files that may be written beside the report."""
+    stem = re.sub(r"[^A-Za-z0-9]+", "-", path.stem).strip("-") or "report"
+    return {plot: f"{stem}-{plot}.pdf" for plot in ("plane", current_tab(document).tab, "eigenvalues")}
+
+
 def compose_report(document: Document, path: Path, control: Control) -> Report:
     """On any thread. A plot with nothing to draw is left out. Raises ModelError and Cancelled."""
     from dynamics.analysis.proofs.report import report_latex
 
-    stem = re.sub(r"[^A-Za-z0-9]+", "-", path.stem).strip("-") or "report"
     figures, captions = {}, []
-    for plot in dict.fromkeys(["plane", current_tab(document).tab, "eigenvalues"]):
-        name = f"{stem}-{plot}.pdf"
+    for plot, name in figure_names(document, path).items():
         with contextlib.suppress(ModelError):
             figures[name] = compose(document, plot, FIGURE_WIDTH, control.quiet())
             captions.append((name, f"{PLOTS[plot]}, at the present values."))

@@ -85,12 +85,13 @@ def equilibria_csv(document: Document, control: Control) -> bytes:
             p.hyperbolic,
             f"{p.reason} {caveat}".strip(),
             *np.array(p.eigenvalues, complex).view(float).tolist(),
+            *[""] * 2 * (count - len(p.eigenvalues)),
+            p.name,
         )
         for p in points
     ]
-    return to_csv(
-        [(*document.model.equations.variables, "kind", "stability", "hyperbolic", "reason", *parts), *rows]
-    )
+    variables = document.model.equations.variables
+    return to_csv([(*variables, "kind", "stability", "hyperbolic", "reason", *parts, "textbook name"), *rows])
 
 
 def branches_csv(document: Document, control: Control) -> bytes:

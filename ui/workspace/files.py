@@ -1,7 +1,8 @@
 """Opening, saving and recovering, and the question asked before unsaved work is dropped."""
 
+import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -209,13 +210,22 @@ class Files(QObject):
             return None
         self._preferences.setValue("folder", str(Path(name).parent))
         path = Path(name if name.lower().endswith(suffix) else name + suffix)
-        if path != Path(name) and path.exists():  # the dialog asked about another name
-            return (
-                path
-                if QMessageBox.question(self._window, title, "That file exists. Replace it?") == Button.Yes
-                else None
-            )
-        return path
+        was_asked = path == Path(name)  # the dialog asks only about the name that was typed
+        return path if was_asked or self.may_replace(title, [path]) else None
+
+    def may_replace(self, title: str, paths: Iterable[Path]) -> bool:
+        """Asks, if any of them exists."""
+        names = [path.name for path in paths if os.path.exists(path)]
+        if not names:
+            return True
+        words = "This file exists. Replace it?" if len(names) == 1 else "These files exist. Replace them?"
+        question = QMessageBox(QMessageBox.Icon.Warning, title, words, Button.Yes | Button.No, self._window)
+        question.setTextFormat(Qt.TextFormat.PlainText)
+        question.setInformativeText("\n".join(names))
+        question.setDefaultButton(Button.No)
+        answer = question.exec()
+        question.deleteLater()
+        return answer == Button.Yes
 
     def save(self) -> bool:
         return self.save_to(self.path) if self.path else self.save_as()

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from PySide6.QtSvg import QSvgRenderer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 import main
 from ui.export import animation
@@ -106,6 +106,30 @@ def test_tables_from_the_window(user, tmp_path):
         float(equilibria[1]["eigenvalue 1 im"]) == pytest.approx(0.15320142) and equilibria[1]["kind"] == "focus"
     )
     assert (pytest.approx(1), "branch point") in [(float(row["a1"]), row["bifurcation"]) for row in branches]
+
+
+def test_the_textbook_name_is_the_last_column_of_the_equilibria(user, tmp_path):
+    user.pick("lorenz")
+    user.path = tmp_path / "points.csv"
+    user.act("Equilibria as CSV")
+    user.wait()
+    rows = _rows(user.path)
+    assert list(rows[0])[-1] == "textbook name"
+    assert sorted(row["textbook name"] for row in rows) == ["saddle", "saddle-focus", "saddle-focus"]
+
+
+def test_a_report_asks_before_it_replaces_a_figure(user, tmp_path):
+    user.pick("logistic")
+    user.path, figure = tmp_path / "paper.tex", tmp_path / "paper-plane.pdf"
+    figure.write_bytes(b"mine")
+    user.answer = QMessageBox.StandardButton.No
+    user.act("Export a Report as LaTeX")
+    user.wait()
+    assert user.questions == 1 and figure.read_bytes() == b"mine" and not user.path.exists()
+    user.answer = QMessageBox.StandardButton.Yes
+    user.act("Export a Report as LaTeX")
+    user.wait()
+    assert figure.read_bytes().startswith(b"%PDF") and user.path.exists()
 
 
 def test_text_in_a_table_is_never_a_formula():
