@@ -28,6 +28,7 @@ MOST_OF_A_ROW = 5  # of equilibria that go on without end
 # Times the equilibria's own scale, past which a feature is left out. That of populations is more telling.
 REACH, POPULATION_REACH = 30.0, 3.0
 ROW_REACH = 2.0  # times the scale across a row of equilibria, such as a pendulum's
+TURN_REACH = 0.8  # the same in one turn of an angle, whose narrower view is soon dwarfed by a nullcline's crests
 NUDGE = 0.02  # of the box: from an equilibrium, to the start of an orbit that may find a cycle round it
 MOST_NUDGED = 3
 GROWING = 1.3  # an orbit whose second half is so much wider than its first has not come to its limit
@@ -62,7 +63,8 @@ def _structure(system: System, points: list[Equilibrium], start: np.ndarray, con
     reach = (POPULATION_REACH if system.model.nonnegative else REACH) * np.where(scale > 0, scale, np.inf)
     if len(states) > 1 and not scale.all() and not system.model.nonnegative:  # in a row along an axis
         box = balanced(system, *framed(states, start, False), False)
-        reach = np.where(scale > 0, reach, ROW_REACH * np.abs(box).max(axis=1))
+        across = TURN_REACH if system.periods.any() else ROW_REACH
+        reach = np.where(scale > 0, reach, across * np.abs(box).max(axis=1))
     return np.vstack([states, places[~np.any(np.abs(places) > reach, axis=1)]])
 
 

@@ -49,6 +49,12 @@ def test_the_view_holds_the_structure_and_the_span_suits_the_rates(system, name)
     assert first_view(model.with_ranges(view), Control()) == view
 
 
+@pytest.mark.parametrize(("gravity", "friction"), [(9.81, 1), (9.81, 0.2), (1, 0.25), (1, 0.5), (1, 3)])
+def test_a_pendulum_with_an_angle_opens_near_the_speed_that_turns_it_over(system, gravity, friction):
+    model = system(f"q' = v\nv' = -{gravity}*sin(q) - {friction}*v", {"q": {"period": "2*pi"}}).model
+    assert first_view(model, Control())["v"][1] < 1.5 * 2 * np.sqrt(gravity)
+
+
 def test_ranges_and_starts_that_are_given_are_kept_in_view(system):
     model = system(EPIDEMIC.replace(";", "\n"), {"S": (100, 1100), "I": {"start": 700}}).model
     view = first_view(model, Control(), ["I"])
