@@ -32,9 +32,9 @@ class PlacedPointer(NamedTuple):
     box: QRectF
 
 
-def paint_captions(painter: QPainter, captions: Sequence[Caption], frame: Frame, look: Look) -> None:
+def place_captions(captions: Sequence[Caption], frame: Frame, look: Look) -> list[tuple[Phrase, QRectF]]:
     """One whose point is out of view, or that would touch an earlier one, is left out."""
-    scale, taken = look.style.scale, list[QRectF]()
+    scale, placed = look.style.scale, list[tuple[Phrase, QRectF]]()
     for caption in captions:
         phrase = Phrase(look, caption.latex, caption.text, 1.0 if caption.latex else 0.93)
         x, y = frame.pixels(np.array([caption.point]))[0].tolist()
@@ -45,10 +45,10 @@ def paint_captions(painter: QPainter, captions: Sequence[Caption], frame: Frame,
         box.moveLeft(min(max(box.left(), 0), frame.width - box.width()))
         box.moveTop(min(max(box.top(), 0), frame.height - box.height() - gap))
         if frame.holds(np.array([x, y]), CAPTION_HEIGHT * scale) and not any(
-            box.intersects(other) for other in taken
+            box.intersects(other) for _, other in placed
         ):
-            taken.append(box)
-            phrase.paint(painter, box.left(), box.center().y())
+            placed.append((phrase, box))
+    return placed
 
 
 def place_pointers(pointers: Sequence[Pointer], frame: Frame, style: Style) -> list[PlacedPointer]:

@@ -1,6 +1,7 @@
 """Labels beside points, kept out of one another's way and, as far as may be, off the curves."""
 
 import itertools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -64,8 +65,8 @@ def _choices(boxes: np.ndarray, inked: np.ndarray, frame: Frame, scale: float) -
     return lefts, tops, gaps / scale + CELL_COST * covered + covering_cost * (covered > 0), covered
 
 
-def place_labels(picture: Picture, frame: Frame, style: Style) -> list[Placed]:
-    """Each label's anchor and box: inside the frame, clear of every anchor and of the other boxes.
+def place_labels(picture: Picture, frame: Frame, style: Style, captions: Sequence[QRectF] = ()) -> list[Placed]:
+    """Each label's anchor and box: inside the frame, clear of every anchor, of the `captions` and of the other boxes.
 
     A label for which there is no such place is left out.
     """
@@ -75,6 +76,7 @@ def place_labels(picture: Picture, frame: Frame, style: Style) -> list[Placed]:
     cell, pixels = CELL * scale, frame.pixels(np.array([label.point for label in picture.labels]))
     shown = list(itertools.compress(zip(picture.labels, pixels.tolist(), strict=True), frame.holds(pixels, 1)))
     taken = [QRectF(x - 8 * scale, y - 8 * scale, 16 * scale, 16 * scale) for _, (x, y) in shown]
+    taken += [box.adjusted(-2 * scale, -2 * scale, 2 * scale, 2 * scale) for box in captions]
     sizes = [(at, metrics.size(0, label.text)) for label, at in shown]
     boxes = np.array([(*at, size.width() + 10 * scale, size.height() + 4 * scale) for at, size in sizes]).reshape(
         -1, 4

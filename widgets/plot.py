@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt, QTimer, Si
 from PySide6.QtGui import QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QFrame, QGraphicsItem, QGraphicsView
 
-from widgets.annotations import paint_captions
+from widgets.annotations import place_captions
 from widgets.frame import OVERHANG, Frame
 from widgets.labels import Placed, paint_labels, place_labels
 from widgets.lettering import Legend, Phrase, key_appearance
@@ -73,6 +73,7 @@ class Plot(pg.GraphicsView):
         self._margins: tuple[float, ...] = ()
         self._least_legend, self._is_faded = 0.0, False
         self._placed: tuple[object, list[Placed]] = (None, [])
+        self._captions: tuple[object, list[tuple[Phrase, QRectF]]] = (None, [])
         self.setAccessibleName(name)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -224,7 +225,8 @@ class Plot(pg.GraphicsView):
                 paint_layer(painter, frame, layer, style, is_vector=True)
         else:
             self._paint_inside(painter)
-        paint_captions(painter, picture.captions, frame, self._look)
+        for phrase, box in self.placed_captions():
+            phrase.paint(painter, box.left(), box.center().y())
         paint_labels(painter, labels, style)
         for layer in picture.on_top:  # not clipped, so that an equilibrium on an axis is whole
             paint_layer(painter, frame, layer, style, self._for_file)
@@ -254,10 +256,17 @@ class Plot(pg.GraphicsView):
                 self._lettering.append((strip, pixmap))
         return self._lettering
 
+    def placed_captions(self) -> list[tuple[Phrase, QRectF]]:
+        key = (self.picture.captions, self.frame, self._look.style)
+        if key != self._captions[0]:
+            self._captions = (key, place_captions(self.picture.captions, self.frame, self._look))
+        return self._captions[1]
+
     def placed_labels(self) -> list[Placed]:
-        key = (self.picture.labels, self.picture.layers, self.frame, self._look.style)
+        key = (self.picture.labels, self.picture.layers, self.picture.captions, self.frame, self._look.style)
         if key != self._placed[0]:
-            self._placed = (key, place_labels(self.picture, self.frame, self._look.style))
+            captions = [box for _, box in self.placed_captions()]
+            self._placed = (key, place_labels(self.picture, self.frame, self._look.style, captions))
         return self._placed[1]
 
     def _rules(self, frame: Frame) -> tuple[Rule, ...]:
