@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QFrame, QPushButton, QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QFrame, QPushButton, QSizePolicy, QSlider, QWidget
 
 from dynamics.language.latex import name_latex, name_text
 from dynamics.language.model import Parameter
@@ -15,6 +15,7 @@ from widgets.look import Look
 from widgets.ticks import round_step
 
 MOST_STOPS = 250  # each a round number
+ROW_GAP = 8  # pixels. A meaning touches its own row, so this tells whose it is.
 
 
 def _roundness(value: float) -> tuple[int, bool]:
@@ -74,6 +75,7 @@ class ParameterRow(QWidget):
         self.slider.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.value = NumberBox(f"Value of {name}")
         self.more = button("⋯", self._open_menu, f"Range and more for {name_text(name)}")
+        self.more.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)  # as low as the value box
         self.meaning = ElidedText(role="muted")
         self.meaning.hide()
         self.setLayout(
@@ -195,7 +197,7 @@ class Sliders(QWidget):
         super().__init__()
         self._look = look
         self.rows: dict[str, ParameterRow] = {}
-        self._layout = box("column", spacing=2)
+        self._layout = box("column", spacing=ROW_GAP)
         self.setLayout(self._layout)
         look.changed.connect(self._align)
 

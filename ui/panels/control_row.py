@@ -19,7 +19,7 @@ class ControlRow(QWidget):
         self._workspace = workspace
         self._widgets: dict[tuple[type, str], QWidget] = {}
         self._shown: dict[QWidget, Input] = {}
-        self._row = box("row", spacing=4)
+        self._row = box("row", spacing=6)
         self.setLayout(self._row)
         self.hide()
 

@@ -21,6 +21,7 @@ from widgets.picture import View
 TAB_WIDTH = 70  # pixels, on average
 CLOCK_WIDTH = 330  # pixels that the header needs for all of the clock's controls
 HEADER_GAPS = 16  # pixels
+SETTINGS_MARGIN = 8  # pixels after the last control
 LEAST_SIZE = (320, 130)
 
 
@@ -37,7 +38,9 @@ class LowerPanel(QFrame):
         self.tabs.setAccessibleName("Lower plot")
         self.clock, self.controls = ClockControls(workspace, motion), ControlRow(workspace)
         self.enlarge = button("⇕", self._on_enlarge, "Give this plot more room, or less")
-        self._settings = holding(box("row", self.clock, self.controls, spacing=4))
+        settings = box("row", self.clock, self.controls, spacing=4)
+        settings.setContentsMargins(0, 0, SETTINGS_MARGIN, 0)
+        self._settings = holding(settings)
         self._first_line, self._second_line = (
             box("row", self.tabs, None, self.enlarge, spacing=4),
             box("row", None),

@@ -51,7 +51,7 @@ class TheoremPanel(Section):
         self.refute = button(
             "", self._refute_all, "Search for parameters that meet the conditions and defy the claim", "link"
         )
-        body = box("column", box("row", self.add, None, self.refute), self.problem, self.cards, spacing=3)
+        body = box("column", self.problem, self.cards, box("row", self.add, None, self.refute), spacing=3)
         super().__init__("Theorems", holding(body))
         self._workspace = workspace
         self._shown: object = None

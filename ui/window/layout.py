@@ -12,14 +12,13 @@ from ui.panels.lower import LowerPanel
 from ui.panels.plane import PlanePanel
 from ui.storage.user_data import Preferences
 from ui.window.appearance import Appearance
-from ui.window.split import SHARES, Split, excess_width, usual_split
+from ui.window.split import ROOM_FOR_TWO, SHARES, Split, excess_width, is_laptop, usual_split
 from ui.workspace.workspace import Workspace
 
 SIDES = (0.205, 0.225)  # of the window's width, within the limits below
 SIDE_LIMITS = (232, 340)
 FIRST_SIZE = (1640, 960)  # on a smaller screen the window starts maximised
-ROOM_FOR_TWO = 900  # pixels; with less, the sides give way while the second plot is enlarged...
-NARROW_SIDES = (232, 256)  # ...to these widths
+NARROW_SIDES = (232, 256)  # where an enlarged plot has no room either under the plane or beside it
 MOST_WIDENING = 200  # pixels
 EDITOR_WIDTH = 390
 LEAST_BESIDE_EDITOR = 440  # pixels that the editor leaves to the plots
@@ -94,12 +93,13 @@ class WindowLayout(QObject):
         for case in itertools.product((False, True), (False, True)):
             with contextlib.suppress(ValueError):
                 self._dragged[case] = min(max(float(preferences.text(_share_key(*case))), 0.1), 0.9)
-        self._widths = [round(left), round(right)]
+        self._widths = [max(round(left), self._left.minimumWidth()), max(round(right), self._right.minimumWidth())]
         self._place_sides()
         self._follow()
 
     def remember(self) -> None:
-        self._on_side_dragged()
+        if not self._widening:  # which is for this size of window and plot only
+            self._on_side_dragged()
         self._preferences.setValue("geometry", self._desk or self._window.saveGeometry())
         self._preferences.setValue("panels", " ".join(map(str, self._widths)))
         for case, share in self._dragged.items():
@@ -112,10 +112,11 @@ class WindowLayout(QObject):
 
     def _follow(self) -> None:
         is_enlarged = self._workspace.document.screen.enlarged
-        room = self._window.width() - sum(self._widths)
-        is_cramped, widening = is_enlarged and room < ROOM_FOR_TWO, 0
-        if not (is_enlarged or any(self.folded) or self._has_own_widths):
-            excess = excess_width(room, self.rows.height())
+        room = self._window.width() - sum(self._widths) - 2 * self.columns.handleWidth()
+        is_under = not is_enlarged or is_laptop(room, self.rows.height())
+        is_cramped, widening = not is_under and room < ROOM_FOR_TWO, 0
+        if is_under and not (any(self.folded) or self._has_own_widths):
+            excess = excess_width(room, self.rows.height(), is_enlarged)
             widening = math.ceil(excess / 2) if 0 < excess <= 2 * MOST_WIDENING else 0
         if (is_cramped, widening) != (self._is_cramped, self._widening):
             self._is_cramped, self._widening = is_cramped, widening

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF
 
 from ui.document import edits
 from ui.document.recovery import Recovery
-from ui.window.split import FLATTEST
+from ui.window.split import FLATTEST, LAPTOP_FLATTEST
 
 
 def _resize(user, width, height):
@@ -25,8 +25,23 @@ def test_the_plane_is_never_a_strip(user, size):
             user.keys(*filter(None, [key]))
             user.wait()
             area = user.plot.area
-            assert area.width() / area.height() <= FLATTEST * 1.01
+            assert area.width() / area.height() <= (LAPTOP_FLATTEST if changes else FLATTEST) * 1.01
             assert user.window.below.plots[0].area.height() > 60
+
+
+@pytest.mark.parametrize("size", [(1280, 720), (1366, 768)])
+def test_on_a_laptop_a_diagram_leaves_the_plane_wider_than_tall_and_the_sides_come_back(user, size):
+    _resize(user, *size)
+    window, widths = user.window, user.window.arrangement.columns.sizes()
+    user.act("Bifurcations")
+    user.wait()
+    assert user.plot.area.width() > user.plot.area.height() and window.below.plots[0].area.height() > 180
+    last = window.below.controls.named("log")
+    assert last.mapTo(window.below, last.rect().topRight()).x() < window.below.width() - 8
+    window.arrangement.remember()
+    user.act("Time series")
+    user.wait()
+    assert window.arrangement.columns.sizes() == pytest.approx(widths, abs=8)
 
 
 def test_the_side_panels_fold_away_and_come_back_as_wide_as_they_were(user):
@@ -54,6 +69,41 @@ def test_meanings_are_shown_only_where_there_is_room(user):
     user.pick("linear")
     user.wait()
     assert all(row.meaning.isVisible() for row in user.window.model.parameters.rows.values())
+
+
+@pytest.mark.parametrize(
+    "name", ["allee-predator", "allee-feedback", "leslie-gower", "may-cooperation", "stage-structure"]
+)
+def test_meanings_are_whole_and_nearer_to_their_own_slider(user, name):
+    _resize(user, 1280, 1100)
+    user.pick(name)
+    user.window.arrangement.columns.setSizes([262, 730, 288])
+    user.wait()
+    rows = list(user.window.model.parameters.rows.values())
+    for row in rows:
+        assert row.meaning.isVisible()
+        assert (
+            row.meaning.fontMetrics().horizontalAdvance(row.meaning.text()) <= row.width() - row.meaning.indent()
+        )
+    own, words = rows[0].slider.geometry().center().y(), rows[0].meaning.geometry().center().y()
+    assert words - own + 5 < rows[1].y() - rows[0].y() + own - words
+
+
+def test_the_links_for_claims_come_after_the_cards(user):
+    panel = user.window.side.theorems
+    assert min(panel.add.y(), panel.refute.y()) >= panel.cards.geometry().bottom()
+
+
+def test_on_the_stage_no_label_covers_a_number_of_the_box(user):
+    user.pick("lorenz")
+    user.keys("F5")
+    user.wait()
+    for size in ((1280, 720), (1024, 768), (800, 600)):
+        user.window.showNormal()
+        _resize(user, *size)
+        labels, captions = user.plot.placed_labels(), user.plot.placed_captions()
+        assert len(labels) == 3 and len(captions) > 8
+        assert not any(label.box.intersects(box) for label in labels for _, box in captions)
 
 
 def test_the_picker_shows_the_equations_and_a_portrait(user):
