@@ -155,7 +155,7 @@ def with_slider_range(document: Document, name: str, low: float, high: float) ->
 
 def with_duration(document: Document, duration: float) -> Document:
     if not 1 / LONGEST_SPAN**2 <= duration <= LONGEST_SPAN:
-        raise ModelError("The time span must be positive, and at most 1e12.")
+        raise ModelError("The span must be positive, and at most 1e12.")
     return with_chosen_by_user(in_model(document, duration=duration), TIME_SPAN)
 
 

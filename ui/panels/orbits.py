@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from dynamics.analysis.equilibria.equilibria import Equilibrium
+from dynamics.language.latex import name_text
 from dynamics.language.numerals import show_number
 from dynamics.solvers.orbit import REASONS, Ending, Orbit
 from ui.document import edits
@@ -21,20 +22,20 @@ if TYPE_CHECKING:
     from dynamics.analysis.attractors.settling import Settling
 
 
-def outcome_text(orbit: Orbit, settling: "Settling | None") -> str:
+def outcome_text(orbit: Orbit, settling: "Settling | None", time: str) -> str:
     if orbit.ending is not Ending.FINISHED:
-        return f"ends at t = {show_number(orbit.times[-1])}: {REASONS[orbit.ending]}"
+        return f"ends at {time} = {show_number(orbit.times[-1])}: {REASONS[orbit.ending]}"
     if len(orbit.sliding) and orbit.sliding[-1, 1] == orbit.times[-1]:
-        return f"stays on a switch from t = {show_number(orbit.sliding[-1, 0], 3)}"
+        return f"stays on a switch from {time} = {show_number(orbit.sliding[-1, 0], 3)}"
     if settling is None:
         return ""
     period = f"period {show_number(settling.period)}" if settling.period else ""
     if settling.time is None:
-        return f"repeats with {period}" if period else "has not settled in this time span"
+        return f"repeats with {period}" if period else "has not settled in this span"
     limit = (
         position_text(settling.limit.state, 3) if isinstance(settling.limit, Equilibrium) else period or "a cycle"
     )
-    return f"settles by t = {show_number(settling.time, 3)} on {limit}"
+    return f"settles by {time} = {show_number(settling.time, 3)} on {limit}"
 
 
 class OrbitPanel(Section):
@@ -94,7 +95,10 @@ class OrbitPanel(Section):
             Entry(
                 "dot",
                 f"orbit {start.colour % COLOURS}",
-                (f"from {position_text(orbit.states[0])}", equations.reworded(outcome_text(orbit, settling))),
+                (
+                    f"from {position_text(orbit.states[0])}",
+                    outcome_text(orbit, settling, name_text(equations.scope.time)),
+                ),
             )
             for start, orbit, settling in zip(runs.starts if runs else (), orbits, reports, strict=True)
         ]

@@ -62,7 +62,9 @@ class FormulaPart(QWidget):
         if formulas is None:
             self.note.say(results.problem(FORMULAS) or "Deriving the formulas…")
         elif formulas.refused:
-            self.note.say(f"No formulas are derived. {formulas.refused}")
+            self.note.say(
+                f"No formulas are derived. {self._workspace.document.model.equations.reworded(formulas.refused)}"
+            )
         else:
             self.note.say(NO_FORMULA if shown and not shown.formula else formulas.note)
 
@@ -88,9 +90,8 @@ class AttractionPart(QWidget):
     def refresh(self) -> None:
         results = self._workspace.results
         written = results.latest(ATTRACTION)
-        self.statement.say(
-            reading_text(written.proof.statement) if written else results.problem(ATTRACTION) or "Seeking a proof…"
-        )
+        words = reading_text(written.proof.statement) if written else results.problem(ATTRACTION)
+        self.statement.say(self._workspace.document.model.equations.reworded(words or "Seeking a proof…"))
         self.steps.setVisible(bool(written and written.rows))
         rows: Sequence[Row] = written.rows if written and self.steps.is_open else ()
         self.view.show_rows(rows)

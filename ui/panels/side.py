@@ -48,7 +48,8 @@ class ListingPanel(Section):
         self._listings = [listing for listing in listings if listing]
         self.setVisible(bool(self._listings))
         self.list.show_entries([entry for listing in self._listings for entry in listing.entries])
-        self.remark.say(" ".join(listing.remark for listing in self._listings if listing.remark))
+        remarks = " ".join(listing.remark for listing in self._listings if listing.remark)
+        self.remark.say(context.model.equations.reworded(remarks))
         self.summary.say(", ".join(listing.summary for listing in self._listings if listing.summary))
         self.controls.show_controls([control for listing in self._listings for control in listing.controls])
 

@@ -59,5 +59,6 @@ class StatusPanel(QStatusBar):
         text = remarks[-1] if remarks else ""
         if len(remarks) > 1:
             text += f" ({len(remarks) - 1} more under Orbits.)"
-        self.remark.say(self._workspace.document.model.equations.reworded(text), "bad")
+        text = self._workspace.document.model.equations.reworded(text)
+        self.remark.say(text, "bad")
         self.remark.setToolTip(tip(text))

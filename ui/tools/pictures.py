@@ -50,7 +50,10 @@ def plane_picture(context: Context) -> Picture:
         moving=tuple(chain.from_iterable(drawing.moving for drawing in drawings)),
         on_top=tuple(chain.from_iterable(drawing.on_top for drawing in drawings)),
         labels=tuple(chain.from_iterable(drawing.labels for drawing in drawings)),
-        legend=(*keys, *(Key(None, text=remark) for remark in remarks if remark)),
+        legend=(
+            *keys,
+            *(Key(None, text=context.model.equations.reworded(remark)) for remark in remarks if remark),
+        ),
         handles=np.concatenate(handles) if handles else None,
         captions=tuple(chain.from_iterable(drawing.captions for drawing in drawings)),
         pointers=tuple(chain.from_iterable(drawing.pointers for drawing in drawings)),

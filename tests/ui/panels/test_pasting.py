@@ -1,6 +1,9 @@
 """What is typed or pasted in the editor, and files of other kinds in the window."""
 
+import re
+
 import pytest
+from PySide6.QtWidgets import QLabel
 
 from dynamics.language.model_file import parse_model
 from ui.document import edits
@@ -67,6 +70,20 @@ def test_the_x_of_a_slope_field_is_not_called_time(user, editor):
     user.write("y' = x - y^2, y(1) = 2")
     assert "‘x’ appears" in user.window.side.equilibria.remark.text()
     assert "ends at x = " in user.window.status.remark.text()
+    user.write("dy/dx = kx - y")
+    user.workspace.apply(
+        edits.on_screen, layers=user.document.screen.layers | {"cycles", "basins", "separatrices"}
+    )
+    user.window.side.orbits.heading.setChecked(True)
+    user.window.side.proofs.heading.setChecked(True)
+    for action in ("Bifurcations", "Time series", "Clear"):
+        user.act(action)
+        user.wait()
+        pictures = [plot.picture for plot in (user.plot, user.window.below.plots[0])]
+        said = [label.text() for label in user.window.side.findChildren(QLabel) if label.isVisible()]
+        said += [" ".join(entry.lines) for entry in user.window.side.orbits.list.entries]
+        said += [text for own in pictures for text in (own.message, *(key.text for key in own.legend))]
+        assert not [text for text in said if re.search(r"\b([Tt]ime\b|t = )", text)]
 
 
 def test_a_text_file_opens_with_sliders_for_what_has_no_value(user, tmp_path):

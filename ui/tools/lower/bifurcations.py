@@ -110,7 +110,7 @@ class Bifurcations(TabTool[Sweep]):
         if not self.applies(document):
             return [notice("This model has no parameter to vary.")]
         if sweep.diagram is None and (problem or sweep.remark):
-            return [notice(problem or sweep.remark)]
+            return [notice(context.model.equations.reworded(problem or sweep.remark))]
         (name, (low, high)), index = varied(document)[0], _plotted_index(document)
         x = parameter_axis(name, (low, high), is_logarithmic(document, (low, high)))
         drawing, y = _period_drawing(sweep, x) if index is None else _variable_drawing(sweep, model, index, x)

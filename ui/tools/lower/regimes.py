@@ -87,7 +87,7 @@ class Regimes(TabTool[Drawing]):
         drawing, problem = context.results.latest(self) or Drawing(), context.results.problem(self)
         curves = chart_drawing(context.results.latest(CURVES) or NO_CURVES)
         if not drawing.ground and not curves.layers and (drawing.remark or problem):
-            return [notice(drawing.remark or problem)]
+            return [notice(context.model.equations.reworded(drawing.remark or problem))]
         chosen, legend = varied(context.document), [*drawing.legend, *curves.legend]
         remarks = dict.fromkeys((drawing.remark, curves.remark, context.results.problem(CURVES)))
         legend += [Key(None, text=text) for text in remarks if text and text != problem]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dynamics.language.latex import name_latex
+from dynamics.language.latex import name_latex, name_text
 from ui.document.document import Document, Layer, Tab
 from ui.tools.context import Context
 from ui.tools.curves import Curves
@@ -79,7 +79,9 @@ class TimeSeries(TabTool[None]):
 
     def pictures(self, context: Context) -> list[Picture]:
         if not context.screen.starts and not context.screen.kept:
-            return [notice("Click in the plane, and the orbit appears here against time.")]
+            equations = context.model.equations
+            against = "time" if equations.runs_in_time else name_text(equations.scope.time)
+            return [notice(f"Click in the plane, and the orbit appears here against {against}.")]
         curves = context.results.latest(ORBITS) if context.shows(Layer.ORBITS) else None
         legend = tuple(comparison_keys(context)) if context.moment.is_for_file else ()
         ensembles = PATHS.shown(context)

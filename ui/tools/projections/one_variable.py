@@ -156,5 +156,5 @@ class DelayPlane(Projection):
         if len(form.recalled) > 1 or system.kernels:
             words += " as if the whole past had the earlier value"
         if form.depends_on_time:
-            words += f", at time {model.start_time:g}"
+            words += f", at {name_text(model.equations.scope.time)} = {model.start_time:g}"
         return f"{words}; orbits may cross. {system.caveat('They')}".strip()

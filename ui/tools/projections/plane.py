@@ -245,7 +245,7 @@ class Projection:
         if system.has_past:
             of.append("those of a constant past")
         if any(TIME.data in rate.free for rate in system.form.field):
-            of.append(f"those at time {system.model.start_time:g}")
+            of.append(f"those at {name_text(system.model.equations.scope.time)} = {system.model.start_time:g}")
         if system.has_events:
             of.append("those between events")
         if system.has_noise:

@@ -85,7 +85,7 @@ class LyapunovExponents(PlaneTool["Exponents"]):
         pairs = zip(found.values.tolist(), found.errors.tolist(), strict=True)
         entries = [_entry(number, *pair) for number, pair in enumerate(pairs, 1)]
         start, duration = position_text(found.start, 3), show_number(found.duration, 2)
-        orbit = f"The orbit from {start} was followed for a time of {duration}."
+        orbit = f"The orbit from {start} was followed for a span of {duration}."
         return Listing(
             entries, " ".join([*found.words, orbit, problem]).strip(), "chaotic" if found.is_chaotic else ""
         )
