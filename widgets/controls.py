@@ -31,6 +31,11 @@ def tip(text: str) -> str:
     return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
 
 
+def with_quotes(text: str) -> str:
+    """Messages quote names as a terminal would."""
+    return re.sub("`([^`]*)`", r"‘\1’", text) if "`" in text else text
+
+
 def set_role(widget: QWidget, value: object, key: str = "role") -> None:
     """The style sheet picks a widget's colours by this."""
     if widget.property(key) != value:
@@ -53,8 +58,7 @@ class Text(QLabel):
                 self.hide()
 
     def say(self, text: str, role: str | None = None) -> None:
-        # Messages quote names as a terminal would.
-        self.setText(re.sub("`([^`]*)`", r"‘\1’", text) if "`" in text else text)
+        self.setText(with_quotes(text))
         if role is not None:
             set_role(self, role)
         if self.wordWrap() and self.isHidden() == bool(text):

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetrics, QFontMetricsF, QPainter, QPen
 
+from widgets.controls import with_quotes
 from widgets.frame import Frame
 from widgets.look import Look
 from widgets.painting import paint_layer
@@ -23,6 +24,7 @@ class Phrase:
     """A typeset formula and plain words on one baseline, in either order."""
 
     def __init__(self, look: Look, latex: str, text: str, size: float = 1.0, words_first: bool = False) -> None:
+        text = with_quotes(text)
         self.style, self.text, self.words_first = look.style, text, words_first
         self.formula = look.typesetter.get(latex) or Typeset()
         self.font, self.em = self.style.font(0.93 * size), MATH * size * self.style.scale

@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QFrame, QGraphicsItem, QGraphicsView
 
 from widgets.annotations import place_captions
+from widgets.controls import with_quotes
 from widgets.frame import OVERHANG, Frame
 from widgets.labels import Placed, paint_labels, place_labels
 from widgets.lettering import Legend, Phrase, key_appearance
@@ -208,7 +209,7 @@ class Plot(pg.GraphicsView):
             painter.setFont(style.font())
             painter.setPen(style.colour("muted"))
             flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-            painter.drawText(QRectF(self.rect()).adjusted(20, 4, -20, -4), flags, picture.message)
+            painter.drawText(QRectF(self.rect()).adjusted(20, 4, -20, -4), flags, with_quotes(picture.message))
             return
         if self._for_file:
             self._paint_titles(painter, area)

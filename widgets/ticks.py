@@ -85,10 +85,8 @@ class TickAxis(pg.AxisItem):
         self.setTickPen(QPen(style.colour("rule"), scale))
         if is_upright:  # in steps, so that the plot does not shiver while it is panned
             self.thickness = math.ceil(max(widest / scale, 28) / 10) * 10 * scale + 8 * scale
-            self.setWidth(self.thickness)
         else:
             self.thickness = metrics.height() + 7 * scale
-            self.setHeight(self.thickness)
 
     def drawPicture(self, painter: QPainter, line: Any, ticks: Any, texts: Any) -> None:
         """As pyqtgraph's, but with pens that scale with a figure and with no clip path."""
@@ -103,9 +101,14 @@ class TickAxis(pg.AxisItem):
 
     def _updateLabel(self) -> None:
         """The plot draws the titles, so pyqtgraph need not lay out an empty one at each change of range."""
-        self._adjustSize()
         self.picture = None
         self.update()
+
+    def _updateWidth(self) -> None:
+        """The plot sets the geometry. pyqtgraph would fix that of a hidden axis at zero, and it would stay so."""
+        self.picture = None
+
+    _updateHeight = _updateWidth
 
     def wheelEvent(self, event: Any) -> None:
         event.ignore()
