@@ -137,6 +137,9 @@ class _Chooser:
         if size <= MOST_VARIABLES and not system.form.depends_on_time:
             searched = System(replace(system.model, nonnegative=self.is_positive)).without_noise
             points = _shown_equilibria(searched, self.control)
+            is_a_guess = self.is_positive and not system.model.nonnegative
+            if is_a_guess and not points and (points := _shown_equilibria(system, self.control)):
+                self.is_positive, searched = False, system  # all that happens is elsewhere, as at a neuron's rest
             places = _structure(searched, points, start, self.control)
         box, has_scale = framed(places, start, self.is_positive)
         box = balanced(system, self._kept(box), has_scale | ~self.is_free, self.is_positive)

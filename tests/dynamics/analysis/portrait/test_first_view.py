@@ -20,6 +20,12 @@ PREY = "N' = N*(1 - N/500) - 0.02*N*P; P' = 0.004*N*P - 0.5*P"
 # equations, what must be in view, how many times as wide the view may be, and the limits of the time span
 VIEWS = {
     "both knees": (MORRIS_LECAR, {"V": (-40, 20), "w": (0.1, 0.42)}, 3, (80, 600)),
+    "a negative rest": (
+        "V' = (100 - 10*(V + 65) + 20*exp((V + 50)/2) - w)/200; w' = (2*(V + 65) - w)/100",
+        {"V": (-57, -46), "w": (16, 38)},
+        8,
+        (20, 1000),
+    ),
     "a threshold": (EPIDEMIC, {"S": (0, 300), "I": (0, 100)}, 3, (40, 300)),
     "prey in hundreds": (PREY, {"N": (0, 500), "P": (0, 50)}, 3, (15, 80)),
     "a cycle": ("x' = y; y' = 3*(1 - (x/50)^2)*y - x", {"x": (-100, 100), "y": (-250, 250)}, 2, (25, 100)),
