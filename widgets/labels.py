@@ -19,6 +19,7 @@ MOST_SAMPLES = 60  # along one segment
 CELL_COST = 7.0  # a label goes so many pixels farther to uncover one cell...
 SMALL_PLOT = 520  # ...and in a plot with a side of fewer pixels than this, where a curve is soon hidden whole,...
 COVERING_COST = 250.0  # ...so much farther to cover none at all
+MISLEADING_COST = 1000.0  # of a place nearer to another point than to its own, which is the last resort
 BACKING, SHEER_BACKING = 0.93, 0.62  # opacities; the second lets a curve that must be covered show through
 _REACH, _ACROSS, _UP = np.array(list(itertools.product(REACHES, (1, -1, 0), (1, -1, 0)))).T
 
@@ -60,9 +61,15 @@ def _choices(boxes: np.ndarray, inked: np.ndarray, frame: Frame, scale: float) -
     rights, bottoms = np.minimum(lefts + width, frame.width), np.minimum(tops + height, frame.height)
     i, j, k, m = (np.array([lefts, tops, rights + cell, bottoms + cell]) / cell).astype(int)
     covered = inked[k, m] - inked[i, m] - inked[k, j] + inked[i, j]
-    gaps = np.hypot(np.minimum(np.maximum(x, lefts), rights) - x, np.minimum(np.maximum(y, tops), bottoms) - y)
+    all_x, all_y = x[:, None], y[:, None]
+    to_all = np.hypot(
+        np.minimum(np.maximum(all_x, lefts), rights) - all_x, np.minimum(np.maximum(all_y, tops), bottoms) - all_y
+    )
+    gaps = to_all.diagonal().T
+    is_misleading = to_all.min(axis=0, initial=np.inf) < gaps
     covering_cost = COVERING_COST if min(frame.width, frame.height) < SMALL_PLOT * scale else 0.0
-    return lefts, tops, gaps / scale + CELL_COST * covered + covering_cost * (covered > 0), covered
+    costs = gaps / scale + CELL_COST * covered + covering_cost * (covered > 0) + MISLEADING_COST * is_misleading
+    return lefts, tops, costs, covered
 
 
 def place_labels(picture: Picture, frame: Frame, style: Style, captions: Sequence[QRectF] = ()) -> list[Placed]:

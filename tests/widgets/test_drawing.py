@@ -137,3 +137,17 @@ def test_in_a_small_plot_a_label_goes_far_to_keep_off_the_curves(qapp):
     )
     (placed,) = place_labels(picture, FRAME, Style())
     assert not any(placed.box.contains(*pixel) for pixel in FRAME.pixels(np.concatenate(rings)))
+
+
+def test_a_label_lies_nearest_to_its_own_point(qapp):
+    points = [(0.98, 0.02), (0.98, 0.1), (0.98, 0.2)]
+    lines = tuple(Lines(np.array([[0, y], [1, y]]), "ink") for _, y in points)
+    labels = tuple(Label(point, "λ = −0.203") for point in points)
+    placed = place_labels(Picture(Axis((0, 1)), Axis((0, 1)), layers=lines, labels=labels), FRAME, Style())
+    assert len(placed) == 3
+    for own in placed:
+        assert min(placed, key=lambda other, own=own: abs(other.anchor.y() - own.box.center().y())) is own
+
+
+def test_a_label_whose_point_is_out_of_view_is_left_out(qapp):
+    assert not place_labels(Picture(Axis((0, 1)), Axis((0, 1)), labels=(Label((5, 5), "far"),)), FRAME, Style())
