@@ -8,10 +8,10 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QNativeGestureEvent, QPointingDevice
 from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QApplication, QComboBox, QLineEdit, QScrollBar
 
+from dynamics.solvers import integrate
 from dynamics.solvers.orbit import Ending
 from dynamics.solvers.problem import Settings
 from ui.document import catalogue, edits
-from ui.tools import curves
 from ui.tools.plane.field import FIELD
 from ui.tools.plane.orbits import ORBITS
 
@@ -180,8 +180,8 @@ def test_an_example_does_not_inherit_moved_sliders(user):
 
 
 def test_integration_stays_off_the_gui_thread_and_the_newest_request_wins(user, monkeypatch):
-    threads, real = set(), curves.orbits
-    monkeypatch.setattr(curves, "orbits", lambda *args: threads.add(threading.current_thread()) or real(*args))
+    threads, real = set(), integrate.orbits
+    monkeypatch.setattr(integrate, "orbits", lambda *args: threads.add(threading.current_thread()) or real(*args))
     user.slide("a1", *np.linspace(0.3, 0.9, 40))
     user.wait()
     assert len(threads) == 1 and threading.main_thread() not in threads
@@ -267,7 +267,7 @@ def test_no_two_actions_share_a_shortcut(user):
 
 
 def test_an_unexpected_error_is_reported_and_the_work_stays(user, monkeypatch):
-    monkeypatch.setattr(curves, "orbits", lambda *_: 1 / 0)
+    monkeypatch.setattr(integrate, "orbits", lambda *_: 1 / 0)
     user.click((0.4, 0.3))
     user.wait()
     user.window.errors.copy()
