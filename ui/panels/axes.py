@@ -34,7 +34,9 @@ class AxisBar(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self.controls = workspace, ControlRow(workspace)
-        self.setLayout(box("row", None, self.controls, margin=3))
+        layout = box("row", None, self.controls)
+        layout.setContentsMargins(3, 3, 10, 3)
+        self.setLayout(layout)
         self.hide()
         workspace.refreshed.connect(self.refresh)
 

@@ -98,8 +98,6 @@ class WindowLayout(QObject):
         self._follow()
 
     def remember(self) -> None:
-        if not self._widening:  # which is for this size of window and plot only
-            self._on_side_dragged()
         self._preferences.setValue("geometry", self._desk or self._window.saveGeometry())
         self._preferences.setValue("panels", " ".join(map(str, self._widths)))
         for case, share in self._dragged.items():

@@ -170,3 +170,13 @@ def test_notes_take_one_line_until_they_are_clicked(user):
     folded = user.plot.area.top()
     user.drag_pixels(user.plot.viewport(), [QPointF(200, folded - 18)])
     assert user.plot.area.top() > folded and len(user.document.screen.starts) == 8
+
+
+def test_a_narrow_phase_line_on_the_stage_stays_level_with_the_slope_field(user):
+    user.pick("spruce-budworm")
+    user.workspace.apply(edits.on_screen, enlarged=True)
+    user.keys("F5")
+    user.window.showNormal()
+    user.window.appearance.set_stage(720)
+    _resize(user, 1280, 720)
+    assert user.window.plane.phase_line.area.top() == user.plot.area.top()

@@ -137,7 +137,7 @@ def test_predict_then_reveal(user):
 
 def test_theme_and_layout_are_remembered(user):
     user.act("Dark")
-    user.window.arrangement.columns.setSizes([300, 680, 300])
+    user.window.arrangement.columns.moveSplitter(300, 1)
     user.close_window()
     user.open_window()
     assert user.workspace.look.style.theme == "dark"

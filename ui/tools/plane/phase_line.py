@@ -50,5 +50,5 @@ def phase_line_picture(context: Context) -> Picture | None:
     marks += [Marks(np.array([[0, level]]), rest_shape(rest), size=11) for rest, level in rests]
     reach = _reach(rates, values, levels)
     x = Axis((-reach, reach), rate_latex(projection.shown[0]), "rate")
-    legend = (Key(None, text="Phase line and graph"),)
+    legend = (Key(None, text="Phase line"),)
     return Picture(x, projection.y, layers=layers, on_top=tuple(marks), legend=legend)
