@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, partial
+from operator import truediv
 from pathlib import Path
 
 import numpy as np
@@ -54,13 +55,16 @@ def _ends(case: Case) -> Iterator[Row]:
     yield Row(work, best_time(ours), "`solve_ivp`", theirs, 500, note=f"error {error:.0e}")
 
     def taylor(width: int) -> float:
+        """Its time over ours."""
         run = partial(peers.heyoka_ends, case, starts, width)
         return at_equal_error(
-            error, lambda tol: case.error(run(tol), reference), lambda tol: best_time(partial(run, tol))
+            error,
+            lambda tol: case.error(run(tol), reference),
+            lambda tol: truediv(*best_times(partial(run, tol), ours)),
         )
 
-    theirs, width = min((taylor(width), width) for width in BATCH_WIDTHS)
-    yield Row(work, best_time(ours), "heyoka", theirs, 1.5, note=f"batches of {width}")
+    (ratio, width), own = min((taylor(width), width) for width in BATCH_WIDTHS), best_time(ours)
+    yield Row(work, own, "heyoka", ratio * own, 1.5, note=f"batches of {width}")
 
 
 def ends() -> Iterator[Row]:

@@ -116,7 +116,8 @@ def survey(
 
 
 def _are_all(zeros: AllZeros, control: Control) -> bool:
-    if zeros.continua or zeros.go_on or not has_exact_masses(zeros.system):
+    """Never where the rates jump: orbits can come to rest on the switch, where no rate is zero."""
+    if zeros.continua or zeros.go_on or zeros.system.form.surfaces.heights or not has_exact_masses(zeros.system):
         return False
     if zeros.is_exact:
         return True

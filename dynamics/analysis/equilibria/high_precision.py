@@ -76,7 +76,7 @@ def polish(
     """The root to the last digit, or None if there is only a near miss. `check` is called at each step."""
     size, width = len(point), layout.high - layout.low
     here = np.array([_context().mpf(float(value)) for value in point], dtype=object)
-    matrix, step, order = np.zeros((len(active), size + 1), object), np.zeros(size, object), np.zeros(size, int)
+    matrix, step, order = np.zeros((len(active), size + 2), object), np.zeros(size, object), np.zeros(size, int)
     lengths: list[Any] = []
     for _ in range(ITERATIONS):
         check()
@@ -87,8 +87,8 @@ def polish(
             return None
         if residual < 10.0 ** (10 - DIGITS):
             break
-        error = max(map(abs, matrix[:, -1]))
-        eliminate(matrix, len(active), size, order, step, 10.0 ** (20 - DIGITS))
+        error = max(map(abs, matrix[:, size]))
+        eliminate(matrix, len(active), order, step, 10.0 ** (20 - DIGITS))
         lengths.append(length := max(map(abs, step)))
         if length < CONVERGED and (error < 10 * size * length or residual < 1e-60):
             break

@@ -25,33 +25,47 @@ class Layout(NamedTuple):
     high: np.ndarray
 
 
-@jit.helper
-def eliminate(
-    matrix: np.ndarray, rows: int, columns: int, order: np.ndarray, step: np.ndarray, negligible: Any
-) -> Any:
-    """Solves with complete pivoting, the right side being the last column. Variables without a pivot get no step.
+@jit.inlined
+def _note_largest(matrix: np.ndarray, row: int, order: np.ndarray, rank: int) -> None:
+    """Of the row's entries whose variables have no pivot yet."""
+    largest = 0.0
+    for column in range(rank, len(order)):
+        largest = abs(matrix[row, order[column]]) if abs(matrix[row, order[column]]) > largest else largest
+    matrix[row, len(order) + 1] = largest
 
-    `order` becomes the variables in the order of their pivots. Returns the last pivot, or 0 if one has none.
+
+@jit.helper
+def eliminate(matrix: np.ndarray, rows: int, order: np.ndarray, step: np.ndarray, negligible: Any) -> Any:
+    """Solves with complete pivoting. Variables without a pivot get no step.
+
+    After the variables' columns come the right side and room for each row's largest entry, with which a sparse matrix
+    is not searched whole for each pivot. `order` becomes the variables in the order of their pivots. Returns the last
+    pivot, or 0 if one has none.
     """
-    last = matrix.shape[1] - 1
+    columns = last = len(order)
     for column in range(columns):
         order[column], step[column] = column, 0.0
+    for row in range(rows):
+        _note_largest(matrix, row, order, 0)
     rank, pivot = 0, 1.0
     while rank < min(rows, columns):
         pivot, best_row, best_column = 0.0, rank, rank
         for row in range(rank, rows):
-            for column in range(rank, columns):
-                if abs(matrix[row, order[column]]) > pivot:
-                    pivot, best_row, best_column = abs(matrix[row, order[column]]), row, column
+            if matrix[row, last + 1] > pivot:
+                pivot, best_row = matrix[row, last + 1], row
         if pivot <= negligible:
             break
+        while abs(matrix[best_row, order[best_column]]) != pivot:
+            best_column += 1
         order[rank], order[best_column] = order[best_column], order[rank]
-        for column in range(last + 1):
+        for column in range(last + 2):
             matrix[rank, column], matrix[best_row, column] = matrix[best_row, column], matrix[rank, column]
         for row in range(rank + 1, rows):
-            ratio = matrix[row, order[rank]] / matrix[rank, order[rank]]
-            for column in range(last + 1 if ratio != 0 else 0):
-                matrix[row, column] -= ratio * matrix[rank, column]
+            if matrix[row, order[rank]] != 0:
+                ratio = matrix[row, order[rank]] / matrix[rank, order[rank]]
+                for column in range(last + 1):
+                    matrix[row, column] -= ratio * matrix[rank, column]
+                _note_largest(matrix, row, order, rank + 1)
         rank += 1
     for row in range(rank - 1, -1, -1):
         total = matrix[row, last]
@@ -119,7 +133,7 @@ def solve_seeds(
     `loosest` is the variable that the equations determine least. Each seed's owner is its row of `every_constants`.
     """
     count, size = active.shape[1], points.shape[1]
-    values, matrix = np.zeros(2 * count + len(layout.row)), np.zeros((count + size, size + 1))
+    values, matrix = np.zeros(2 * count + len(layout.row)), np.zeros((count + size, size + 2))
     order, step, trial = np.zeros(size, np.int64), np.zeros(size), np.zeros(size)
     widths, units = layout.high - layout.low, np.zeros(size)
     for seed in range(len(points)):
@@ -138,7 +152,7 @@ def solve_seeds(
                 retreating = True
             else:
                 retreating = False
-                eliminate(matrix, count, size, order, step, 1e-14)
+                eliminate(matrix, count, order, step, 1e-14)
             longest, outside = 0.0, 0.0
             for at in range(size):
                 longest = max(longest, abs(step[at]))
@@ -157,11 +171,11 @@ def solve_seeds(
                 for at in range(size):
                     point[at], matrix[count + at, at] = trial[at], 0.0 if moving[at] else 1.0
                     units[at] = min(widths[at], abs(trial[at])) if trial[at] != 0 else widths[at]
-                in_range = eliminate(matrix, count + size, size, order, step, 1e-14)
+                in_range = eliminate(matrix, count + size, order, step, 1e-14)
                 loosest[seed] = order[size - 1]
                 # A root far smaller than its range must also be well determined beside its own size.
                 assemble(values, equations, moving, layout, units, matrix, True)
                 for at in range(size):
                     matrix[count + at, at] = 0.0 if moving[at] else 1.0
-                firmness[seed] = min(in_range, eliminate(matrix, count + size, size, order, step, 1e-14))
+                firmness[seed] = min(in_range, eliminate(matrix, count + size, order, step, 1e-14))
                 break

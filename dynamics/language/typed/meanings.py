@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from dynamics.language.typed import calls
 from dynamics.language.typed.context import Context
-from dynamics.language.typed.products import Splitter, differentiated_last, with_products
+from dynamics.language.typed.products import Splitter, as_two_symbols, differentiated_last, with_products
 from dynamics.language.typed.rates import differentiated
 from dynamics.language.typed.traced import Found, Piece, Traced
 from dynamics.language.typed.words import EVENT, LEIBNIZ, MARKS, NAME, NUMBER, names_in, sides
@@ -29,6 +29,9 @@ def _with_coefficients_apart(statements: list[Traced], context: Context) -> list
 
     def apart(found: Found) -> Piece:
         parts = found["marks"] and differentiated_last(found["name"].text, names, unmarked)
+        is_second = statement.text.startswith("''", found.end - 1)
+        if not parts and is_second and (two := as_two_symbols(found["name"].text, unmarked)):
+            context.say(f"`{found['name'].text}` is one variable. Write {two[0]}*{two[1]}'' for the product.")
         if not parts or parts[1] in valued or (is_whole_side and f"{parts[1]}'" in valued):
             return found[0]
         context.say(f"{found[0].shown} is read as {parts[0]}*{parts[1]}{found['marks'].text}.", found["name"].text)

@@ -91,13 +91,18 @@ class Splitter:
         return self.factors(name) if name else []
 
 
+def as_two_symbols(name: str, unmarked: Collection[str]) -> tuple[str, str] | None:
+    """m and x in mx, if that is never written without a mark."""
+    parts = re.fullmatch(rf"({_SYMBOL})({_SYMBOL})", name)
+    return None if parts is None or name in unmarked or re.fullmatch(_SYMBOL, name) else (parts[1], parts[2])
+
+
 def differentiated_last(name: str, others: Collection[str], unmarked: Collection[str]) -> tuple[str, str] | None:
     """m and x in mx'', if mx is never written without its mark while x, or cx, is."""
-    parts = re.fullmatch(rf"({_SYMBOL})({_SYMBOL})", name)
-    if parts is None or name in unmarked or re.fullmatch(_SYMBOL, name):
+    if (parts := as_two_symbols(name, unmarked)) is None:
         return None
-    is_seen = any(re.fullmatch(rf"(?:{_SYMBOL})?{parts[2]}", other) for other in others if other != name)
-    return (parts[1], parts[2]) if is_seen or parts[1] == parts[2] else None
+    is_seen = any(re.fullmatch(rf"(?:{_SYMBOL})?{parts[1]}", other) for other in others if other != name)
+    return parts if is_seen or parts[0] == parts[1] else None
 
 
 def with_products(formula: Traced, splitter: Splitter, uses_stars: bool, context: Context) -> Traced:

@@ -124,6 +124,12 @@ def test_an_orbit_that_cannot_go_on_says_why(system, follow, equations, start, t
     assert len(orbit.times) < 20_000
 
 
+@pytest.mark.parametrize(("a", "time"), [(-2, 0.5), (2, 12)])
+def test_a_population_meets_a_pole_only_if_a_parameter_is_negative(system, follow, a, time):
+    orbit = follow(system("x' = 1; y' = 1/(x + a)^3", nonnegative=True, a=a), [1.5, 1e6], 12, 1e-2)
+    assert orbit.times[-1] == pytest.approx(time, abs=0.5) and (orbit.ending is Ending.FINISHED) == (a > 0)
+
+
 @pytest.mark.parametrize("equations", ["x' = sign(1 - x)", "x' = 0.7 - 2*heav(x - 1); y' = 1"])
 @pytest.mark.parametrize("rtol", [1e-4, 1e-9])
 def test_sliding_along_a_jump_is_followed_or_soon_given_up(system, follow, equations, rtol):

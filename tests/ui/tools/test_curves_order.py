@@ -12,10 +12,8 @@ from ui.tools.plan import compute
 from ui.tools.plane.orbits import ORBITS
 from widgets.picture import Arrows
 
-TEXT = (
-    "duration = 1\nequations = \"x' = 1; y' = 0\"\n"
-    "[variables]\nx = { min = -2, max = 2 }\ny = { min = -1, max = 20 }"
-)
+RANGES = "x = { min = -2, max = 2 }\ny = { min = -1, max = 20 }"
+TEXT = f"duration = 1\nequations = \"x' = 1; y' = 0\"\n[variables]\n{RANGES}"
 
 
 def test_more_starts_than_colours_with_some_that_run_backward():

@@ -135,3 +135,9 @@ def test_a_line_of_equilibria_outside_the_ranges_gets_a_word(system):
     found = equilibria(system("x' = (x - 100)*y\ny' = (x - 100)*x"))
     assert states(found).tolist() == [[0, 0]] and not found.continua and not found.complete
     assert "passes through (100, " in found.remarks[0]
+
+
+def test_a_list_is_not_called_complete_where_orbits_can_rest_on_a_switch(system):
+    assert equilibria(system("x' = v; v' = -x - v*abs(v)")).complete
+    found = equilibria(system("x' = v; v' = -x - 0.5*sign(v)"))
+    assert not found.complete and "These are all" not in found.extent

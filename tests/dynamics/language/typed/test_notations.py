@@ -171,6 +171,7 @@ def test_a_history():
     [
         ("x' = x - xy; y' = 1", "`xy` is read as x*y."),
         ("v' = gk*(v - vk)", "`vk` is one name"),
+        ("mx'' = cos(t)", "`mx` is one variable"),
         ("x' = 1/2x", "divides by 2 and multiplies by x"),
         ("x' = sin x y; y' = 1", "takes only this: `sin(x)`"),
         ("x' = H(x - 1)", "`H` is no function"),
