@@ -12,13 +12,14 @@ from ui.panels.lower import LowerPanel
 from ui.panels.plane import PlanePanel
 from ui.storage.user_data import Preferences
 from ui.window.appearance import Appearance
-from ui.window.split import ROOM_FOR_TWO, SHARES, Split, excess_width, is_laptop, usual_split
+from ui.window.split import SHARES, Split, excess_width, usual_split
 from ui.workspace.workspace import Workspace
 
 SIDES = (0.205, 0.225)  # of the window's width, within the limits below
 SIDE_LIMITS = (232, 340)
 FIRST_SIZE = (1640, 960)  # on a smaller screen the window starts maximised
-NARROW_SIDES = (232, 256)  # where an enlarged plot has no room either under the plane or beside it
+ROOM_FOR_TWO = 900  # pixels; with less, the sides give way while the second plot is enlarged...
+NARROW_SIDES = (232, 256)  # ...to these widths
 MOST_WIDENING = 200  # pixels
 EDITOR_WIDTH = 390
 LEAST_BESIDE_EDITOR = 440  # pixels that the editor leaves to the plots
@@ -111,10 +112,9 @@ class WindowLayout(QObject):
     def _follow(self) -> None:
         is_enlarged = self._workspace.document.screen.enlarged
         room = self._window.width() - sum(self._widths) - 2 * self.columns.handleWidth()
-        is_under = not is_enlarged or is_laptop(room, self.rows.height())
-        is_cramped, widening = not is_under and room < ROOM_FOR_TWO, 0
-        if is_under and not (any(self.folded) or self._has_own_widths):
-            excess = excess_width(room, self.rows.height(), is_enlarged)
+        is_cramped, widening = is_enlarged and room < ROOM_FOR_TWO, 0
+        if not (is_enlarged or any(self.folded) or self._has_own_widths):
+            excess = excess_width(room, self.rows.height())
             widening = math.ceil(excess / 2) if 0 < excess <= 2 * MOST_WIDENING else 0
         if (is_cramped, widening) != (self._is_cramped, self._widening):
             self._is_cramped, self._widening = is_cramped, widening

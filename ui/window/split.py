@@ -9,9 +9,6 @@ SHARES = (0.27, 0.5)
 LEAST_HEIGHTS = (145, 320)  # pixels; in less, it is better off beside the plane
 SHARES_BESIDE = (0.36, 0.5)
 LEAST_WIDTH_FOR_TWO = 640  # pixels
-# On a laptop two plots side by side are tall and narrow, so an enlarged one stays under a flatter plane.
-ROOM_FOR_TWO, LEAST_HEIGHT_FOR_TWO = 900, 560  # pixels
-LAPTOP_SHARE, LAPTOP_FLATTEST = 0.47, 2.2
 
 
 class Split(NamedTuple):
@@ -21,22 +18,13 @@ class Split(NamedTuple):
     share: float
 
 
-def is_laptop(width: float, height: float) -> bool:
-    """Whether the middle has room for two large plots only one over the other."""
-    return width < ROOM_FOR_TWO and height >= LEAST_HEIGHT_FOR_TWO
-
-
-def excess_width(width: float, height: float, is_enlarged: bool) -> float:
-    """By how much the middle is too wide for the plane to stand over the second plot, if enlarged on a laptop."""
-    if is_enlarged:
-        return width - PLANE_MARGINS[0] - LAPTOP_FLATTEST * ((1 - LAPTOP_SHARE) * height - PLANE_MARGINS[1])
+def excess_width(width: float, height: float) -> float:
+    """By how much the middle is too wide for the plane to stand over the usual second plot."""
     return width - PLANE_MARGINS[0] - FLATTEST * (height - LEAST_HEIGHTS[False] - PLANE_MARGINS[1])
 
 
 def usual_split(width: float, height: float, is_enlarged: bool) -> Split:
     """Under the plane, if that leaves the plane no flatter than FLATTEST; or else beside it."""
-    if is_enlarged and is_laptop(width, height):
-        return Split(False, LAPTOP_SHARE)
     spare = height - (width - PLANE_MARGINS[0]) / FLATTEST - PLANE_MARGINS[1]
     if spare < LEAST_HEIGHTS[is_enlarged] and width >= LEAST_WIDTH_FOR_TWO:
         return Split(True, SHARES_BESIDE[is_enlarged])

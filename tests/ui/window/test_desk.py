@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF
 
 from ui.document import edits
 from ui.document.recovery import Recovery
-from ui.window.split import FLATTEST, LAPTOP_FLATTEST
+from ui.window.split import FLATTEST
 
 
 def _resize(user, width, height):
@@ -25,17 +25,18 @@ def test_the_plane_is_never_a_strip(user, size):
             user.keys(*filter(None, [key]))
             user.wait()
             area = user.plot.area
-            assert area.width() / area.height() <= (LAPTOP_FLATTEST if changes else FLATTEST) * 1.01
+            assert area.width() / area.height() <= FLATTEST * 1.01
             assert user.window.below.plots[0].area.height() > 60
 
 
 @pytest.mark.parametrize("size", [(1280, 720), (1366, 768)])
-def test_on_a_laptop_a_diagram_leaves_the_plane_wider_than_tall_and_the_sides_come_back(user, size):
+def test_on_a_laptop_a_diagram_stands_beside_the_plane_and_the_sides_come_back(user, size):
     _resize(user, *size)
     window, widths = user.window, user.window.arrangement.columns.sizes()
     user.act("Bifurcations")
     user.wait()
-    assert user.plot.area.width() > user.plot.area.height() and window.below.plots[0].area.height() > 180
+    for area in (user.plot.area, window.below.plots[0].area):
+        assert min(area.width(), area.height()) > 300
     last = window.below.controls.named("log")
     assert last.mapTo(window.below, last.rect().topRight()).x() < window.below.width() - 8
     window.arrangement.remember()
