@@ -57,7 +57,8 @@ def _open_window(argv: list[str]) -> int:
 
 def _run_command(name: str, argv: list[str]) -> int:
     command = importlib.import_module(f"ui.commands.{name.replace('-', '_')}")
-    parser = argparse.ArgumentParser(prog=f"isocline {name}", description=f"{COMMANDS[name].capitalize()}.")
+    summary = COMMANDS[name]
+    parser = argparse.ArgumentParser(prog=f"isocline {name}", description=f"{summary[0].upper()}{summary[1:]}.")
     parser._negative_number_matcher = re.compile(r"^-\.?\d")  # so that `--at -1,-2` is a value, not an option
     command.configure(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object instead of a table")

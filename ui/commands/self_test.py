@@ -16,7 +16,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--window", action="store_true", help="also open the window, click, run a delay model and export a figure"
     )
     parser.add_argument("--screenshot", type=Path, metavar="FILE", help="with --window, save its picture as a PNG")
-    parser.add_argument("--also", choices=native_code.EXTRAS, help="also compile and check the loop for these")
+    parser.add_argument(
+        "--also",
+        choices=native_code.EXTRAS,
+        action="append",
+        default=[],
+        help="also compile and check the loop for these; may be repeated",
+    )
     parser.add_argument("--report", type=Path, metavar="FILE", help="also write the JSON object to a file")
 
 
@@ -28,8 +34,8 @@ def _check(options: argparse.Namespace) -> dict[str, Any]:
 
             found["window"] = check_window(options.screenshot)
         found["route"], error = native_code.exercise()
-        if options.also:
-            error = max(error, native_code.exercise_extra(options.also))
+        for extra in options.also:
+            error = max(error, native_code.exercise_extra(extra))
         if error < native_code.TOLERANCE:
             found["error"] = error
         else:

@@ -122,8 +122,8 @@ class TheoremPanel(Section):
         model, analysis = self._workspace.document.model, self._workspace.results.latest(EQUILIBRIA)
         self._follow_model(model)
         equations = model.equations
-        takes_claims = bool(equations.parameters) and not (equations.depends_on_time or equations.has_events)
-        self.setVisible(bool(model.theorems) or takes_claims)
+        is_checkable = not (equations.depends_on_time or equations.has_events or equations.has_noise)
+        self.setVisible(bool(model.theorems) or (bool(equations.parameters) and is_checkable))
         if analysis is None:
             self.cards.hide()
         if analysis is None or (self._shown is analysis and self.is_open):

@@ -128,3 +128,14 @@ def test_only_our_own_caches_that_are_longest_out_of_use_are_deleted(tmp_path, m
         jit.open_cache()
         os.utime(next(folder.iterdir()), (moment, moment))
     assert set(tmp_path.iterdir()) == {foreign, *folders} - {folders[1]}
+
+
+def test_every_further_solver_that_is_named_is_checked(report, monkeypatch):
+    monkeypatch.setattr(native_code, "exercise_extra", {"events": 1.0, "noise": 0.0}.get)
+    assert report("--also", "events", "--also", "noise")[0] == 1
+    assert report("--also", "noise")[0] == 0
+
+
+def test_help_keeps_its_capitals(capsys):
+    assert main(["figure", "--help"]) == 0
+    assert "Write a plot as PNG, SVG or PDF." in capsys.readouterr().out

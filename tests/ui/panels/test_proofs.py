@@ -58,6 +58,11 @@ def test_the_section_is_absent_where_it_does_not_apply(user):
     assert not panel.isVisible()
 
 
+def test_no_claim_is_offered_where_none_can_be_checked(user):
+    user.pick("allee-noise")
+    assert not user.window.side.theorems.isVisible()
+
+
 def test_a_claim_is_added_broken_shown_saved_and_removed(user, tmp_path):
     user.pick("rosenzweig-macarthur")
     panel = user.window.side.theorems
