@@ -98,10 +98,10 @@ def _error(folds: np.ndarray, reference: np.ndarray) -> float:
 
 def cycles() -> Iterator[Row]:
     system, edits = System(parse_model(MODEL.format(leak=60))), itertools.count(1)
-    points = diagram(system, "I", SPAN).all_bifurcations
+    equilibria = diagram(system, "I", SPAN)
 
     def branch_alone() -> np.ndarray:
-        found = final(cycle_diagram(system, "I", SPAN, False, points, Control(), probes=()))
+        found = final(cycle_diagram(system, "I", SPAN, False, equilibria, Control(), probes=()))
         return np.array([point.parameter for point in found.bifurcations])
 
     def from_new_equation() -> None:

@@ -23,6 +23,4 @@ def cycle_branches(
     span = (slider.low, slider.high) if span is None else span
     if equilibria is None and not is_forced(system, parameter, span, logarithmic):
         equilibria = diagram(system, parameter, span, logarithmic=logarithmic)
-    points = equilibria.all_bifurcations if equilibria else ()
-    looks_far = bool(equilibria and equilibria.branches_beyond)
-    return final(cycle_diagram(system, parameter, span, logarithmic, points, Control(), looks_far=looks_far))
+    return final(cycle_diagram(system, parameter, span, logarithmic, equilibria or Diagram(), Control()))

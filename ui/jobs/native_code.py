@@ -35,6 +35,18 @@ def _system(equations: str) -> System:
     return System(model_from_table({"equations": equations}))
 
 
+def _cycle_errors() -> list[float]:
+    """Of the period and the Floquet exponent of the unit circle, found from a larger one."""
+    from dynamics.analysis.cycles.periodic import floquet, guesses, solving
+    from dynamics.analysis.cycles.periodic.field import Field
+
+    field = Field(_system("x' = x*(1 - x^2 - y^2) - y\ny' = y*(1 - x^2 - y^2) + x"))
+    guess = guesses.moved(*guesses.round_equilibrium(field, np.zeros(2), np.array([1, -1j]), 1.1), 1.1)
+    if (cycle := solving.solved(field, guess, Control())) is None:
+        return [np.inf]
+    return [abs(cycle.period - 2 * np.pi), abs(floquet.flow_exponents(field, cycle)[0] + 4 * np.pi)]
+
+
 def exercise() -> tuple[str, float]:
     """Runs each compiled loop on a problem with a known answer. Returns the route taken and the largest error."""
     from dynamics.analysis.equilibria.equilibria import equilibria
@@ -50,6 +62,7 @@ def exercise() -> tuple[str, float]:
         abs(stiff.states[-1, 0] - 1 / np.e),
         abs(delayed.states[-1, 0] + 0.5),
         abs(roots[0].state[0] - np.log(2)) if roots else np.inf,
+        *_cycle_errors(),
     ]
     sample(flows, np.ones(1))
     raster_loops.exercise()

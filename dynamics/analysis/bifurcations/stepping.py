@@ -4,6 +4,7 @@ A *place* is a solution in units in which steps of equal length matter equally. 
 parameters' shares of their spans. What is solved is the business of a `Corrector`.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -31,15 +32,16 @@ class Lost(Exception):
 
 
 def distance(first: Node, second: Node) -> float:
-    return float(np.linalg.norm(first.place - second.place))
+    chord = first.place - second.place
+    return math.sqrt(chord @ chord)
 
 
 def reverse(node: Node) -> Node:
     return Node(node.place, -node.tangent, -node.determinant)
 
 
-def cubic(first: Node, second: Node, fraction: float) -> np.ndarray:
-    """Hermite's estimate of the place at that fraction of the chord."""
+def cubic(first: Node, second: Node, fraction: float | np.ndarray) -> np.ndarray:
+    """Hermite's estimate of the place at that fraction of the chord, or a row for each of a column of fractions."""
     chord, length, rest = second.place - first.place, distance(first, second), 1 - fraction
     bend = rest * (length * first.tangent - chord) - fraction * (length * second.tangent - chord)
     return first.place + fraction * chord + fraction * rest * bend
@@ -122,8 +124,11 @@ class Stepper:
 
     def is_at_end(self, node: Node) -> bool:
         """Whether the node is at an end of a span, and heading out."""
-        shares, rates = node.place[-self.parameters :], node.tangent[-self.parameters :]
-        return bool((((shares >= 1) & (rates > 0)) | ((shares <= 0) & (rates < 0))).any())
+        shares, rates = node.place[-self.parameters :].tolist(), node.tangent[-self.parameters :].tolist()
+        return any(
+            (share >= 1 and rate > 0) or (share <= 0 and rate < 0)
+            for share, rate in zip(shares, rates, strict=True)
+        )
 
     def _trial(self, corrector: Corrector, node: Node) -> Node | None:
         """The next node, or None if the step is too long to trust. It stops at the ends of the spans."""

@@ -105,14 +105,12 @@ def _listed(zeros: AllZeros, boxes: list[np.ndarray], control: Control) -> Equil
     )
 
 
-def survey(
-    system: System, view: Sequence[Range] | None = None, control: Control | None = None, looks_far: bool = True
-) -> Equilibria:
+def survey(system: System, view: Sequence[Range] | None = None, control: Control | None = None) -> Equilibria:
     """As `equilibria`, for sweeps: it proves nothing, and looks for no conserved totals and no near misses."""
     if system.form.depends_on_time:
         return Equilibria(note=TIME_DEPENDENT)
     control, boxes = control or Control(), _boxes(system, view)
-    return _listed(all_zeros(system, boxes, control, looks_far), boxes, control)
+    return _listed(all_zeros(system, boxes, control), boxes, control)
 
 
 def _are_all(zeros: AllZeros, control: Control) -> bool:

@@ -34,7 +34,7 @@ def _note_largest(matrix: np.ndarray, row: int, order: np.ndarray, rank: int) ->
     matrix[row, len(order) + 1] = largest
 
 
-@jit.helper
+@jit.uncounted
 def eliminate(matrix: np.ndarray, rows: int, order: np.ndarray, step: np.ndarray, negligible: Any) -> Any:
     """Solves with complete pivoting. Variables without a pivot get no step.
 
@@ -75,7 +75,7 @@ def eliminate(matrix: np.ndarray, rows: int, order: np.ndarray, step: np.ndarray
     return pivot if rank == columns else 0.0
 
 
-@jit.helper
+@jit.uncounted
 def assemble(
     values: np.ndarray,
     active: np.ndarray,
@@ -91,7 +91,9 @@ def assemble(
     magnitude stays small, so that a small pivot tells of an ill-determined root.
     """
     count, last = len(active), len(free)
-    matrix[:] = 0.0
+    for row in range(len(matrix)):
+        for column in range(last + 2):
+            matrix[row, column] = 0.0
     for entry in range(len(layout.row)):
         row, column = layout.row[entry], layout.column[entry]
         if active[row] and free[column]:

@@ -123,6 +123,6 @@ def far_continuum(zeros: AllZeros, box: np.ndarray, control: Control) -> np.ndar
     return None
 
 
-def all_zeros(system: System, boxes: list[np.ndarray], control: Control, looks_far: bool = True) -> AllZeros:
+def all_zeros(system: System, boxes: list[np.ndarray], control: Control) -> AllZeros:
     """Each box has shape (variables, 2). Raises Cancelled."""
-    return counted_zeros(system, boxes, control) or sought_zeros(system, boxes, control, looks_far)
+    return counted_zeros(system, boxes, control) or sought_zeros(system, boxes, control)

@@ -31,8 +31,7 @@ def sweeps(system: System, name: str, span: Range, logarithmic: bool, control: C
     if system.form.is_map and not forced:
         sweep = replace(sweep, iterates=envelopes.orbit_diagram(system, name, span, logarithmic, control))
         yield sweep
-    points, looks_far = diagram.all_bifurcations, bool(diagram.branches_beyond)
-    for cycles in cycle_diagram(system, name, span, logarithmic, points, control, looks_far=looks_far):
+    for cycles in cycle_diagram(system, name, span, logarithmic, diagram, control):
         sweep = replace(sweep, remark=f"{diagram.note} {cycles.note}".strip(), cycles=cycles)
         yield sweep
     if forced and not sweep.cycles.branches:

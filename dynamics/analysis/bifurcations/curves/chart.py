@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dynamics.analysis.bifurcations import continuation
+from dynamics.analysis.bifurcations.continuation import Diagram
 from dynamics.analysis.bifurcations.curves import seeding
 from dynamics.analysis.bifurcations.curves.plane import Plane
 from dynamics.analysis.bifurcations.curves.results import (
@@ -28,7 +29,6 @@ from dynamics.analysis.bifurcations.curves.tracing import (
 )
 from dynamics.analysis.bifurcations.cycle_branches.diagram import seek_cycles, survey_from
 from dynamics.analysis.bifurcations.cycle_branches.results import CycleBifurcationKind
-from dynamics.analysis.bifurcations.special_points import Bifurcation
 from dynamics.analysis.bifurcations.stepping import Node
 from dynamics.analysis.bifurcations.sweeps import Sweep, sweep, totals_along, unexceptional
 from dynamics.analysis.cycles.periodic.field import Field
@@ -71,7 +71,7 @@ class _Survey:
         self.specials: list[Special] = []
         self.notes: dict[str, None] = {}
         self._failures: list[tuple[CurveKind, np.ndarray]] = []
-        self._diagrams: dict[Line, Sequence[Bifurcation]] = {}
+        self._diagrams: dict[Line, Diagram] = {}
 
     def _names_at(self, kind: CurveKind, shares: np.ndarray) -> set[str] | None:
         """The textbook names met so far along the curve of that kind through the point; None if there is none."""
@@ -135,19 +135,18 @@ class _Survey:
         held = self.axes[line.held]
         return self.system.with_values({held.name: held.value(line.share)}), self.axes[1 - line.held]
 
-    def _bifurcations(self, line: Line) -> Sequence[Bifurcation]:
+    def _diagram(self, line: Line) -> Diagram:
         if line not in self._diagrams:
-            self._diagrams[line] = ()
+            self._diagrams[line] = Diagram()
             with contextlib.suppress(ModelError):  # a kernel is impossible all along it
                 system, axis = self._along(line)
-                found = final(
+                self._diagrams[line] = final(
                     continuation.diagram(system, axis.name, (axis.low, axis.high), False, self.control.quiet())
                 )
-                self._diagrams[line] = found.all_bifurcations
         return self._diagrams[line]
 
     def follow_equilibria(self, line: Line) -> None:
-        for point in self._bifurcations(line):
+        for point in self._diagram(line).all_bifurcations:
             kind, shares = CurveKind(point.kind), line.shares(self.axes[1 - line.held].share(point.parameter))
             if self._is_wanted(kind, shares):
                 seed = self.plane, kind, shares, point.state, point.frequency or 0.0, line.held
@@ -172,11 +171,11 @@ class _Survey:
         is_planar = self.system.is_flow and field.size == 2
         with contextlib.suppress(ModelError):
             system, axis = self._along(line)
-            survey = survey_from(Field(system, [axis]), axis, self._bifurcations(line), self.control.quiet())
+            survey = survey_from(Field(system, [axis]), axis, self._diagram(line), self.control.quiet())
             survey.switches = False
             for share in (None, *probes):
                 if share is not None:
-                    seek_cycles(survey, share)
+                    seek_cycles(survey, self._diagram(line), share)
                 for _ in survey.work():
                     pass
             for mark in survey.marks:

@@ -7,11 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from dynamics.analysis.bifurcations.continuation import Branch, Diagram
 from dynamics.analysis.bifurcations.cycle_branches.loops import Fold
 from dynamics.analysis.bifurcations.cycle_branches.results import CycleDiagram
 from dynamics.analysis.bifurcations.cycle_branches.starts import at_birth, at_cycle
 from dynamics.analysis.bifurcations.cycle_branches.survey import CycleSurvey
-from dynamics.analysis.bifurcations.special_points import Bifurcation, BifurcationKind
+from dynamics.analysis.bifurcations.special_points import BifurcationKind
 from dynamics.analysis.bifurcations.sweeps import Sweep, sweep, unexceptional
 from dynamics.analysis.cycles import seeds
 from dynamics.analysis.cycles.forcing import forcing_period
@@ -19,7 +20,7 @@ from dynamics.analysis.cycles.periodic.field import Field
 from dynamics.analysis.cycles.periodic.solving import solved
 from dynamics.analysis.cycles.polishing import judged
 from dynamics.analysis.cycles.scope import why_not_solved
-from dynamics.analysis.equilibria import equilibria
+from dynamics.analysis.equilibria.classification import Equilibrium, classify
 from dynamics.language.errors import ModelError
 from dynamics.language.model import Range
 from dynamics.solvers.control import Control
@@ -29,14 +30,25 @@ PROBES = (0.513, 0.087, 0.931, 0.291, 0.729)  # shares of the span at which orbi
 REDRAW = 0.25  # seconds between two views of a branch that is still growing
 
 
-def seek_cycles(survey: CycleSurvey, share: float, looks_far: bool = True) -> None:
+def _equilibria_at(survey: CycleSurvey, branches: Sequence[Branch], share: float) -> Iterator[Equilibrium]:
+    """Roughly: each state is interpolated along its branch, and has the eigenvalues of the branch's point before it."""
+    for branch in branches:
+        shares = survey.axis.share(branch.parameters)
+        for step in np.flatnonzero(np.diff(shares > share)).tolist():
+            state, following = branch.states[step : step + 2]
+            point = classify(survey.field.system_at(shares[step : step + 1]), state)
+            fraction = (share - shares[step]) / (shares[step + 1] - shares[step])
+            yield replace(point, state=state + fraction * (following - state))
+
+
+def seek_cycles(survey: CycleSurvey, equilibria: Diagram, share: float) -> None:
     """Adds a start for each cycle that orbits settle on at that share, and that is on no branch yet."""
     field, shares, control = survey.field, np.array([share]), survey.control
     with contextlib.suppress(ModelError):  # a kernel is impossible there
         here = Field(field.system_at(shares))
         if here.size != field.size or why_not_solved(here.system):
             return
-        points = equilibria.survey(here.system, control=control.quiet(), looks_far=looks_far).everywhere
+        points = list(_equilibria_at(survey, equilibria.all_branches, share))
         for guess in seeds.along_orbits(here, points, 1, False, control):
             guess = replace(guess, shares=shares)
             found = None if survey.is_known(guess) else solved(field, guess, control)
@@ -44,10 +56,10 @@ def seek_cycles(survey: CycleSurvey, share: float, looks_far: bool = True) -> No
                 survey.pending.append(at_cycle(found))
 
 
-def survey_from(field: Field, axis: Sweep, bifurcations: Sequence[Bifurcation], control: Control) -> CycleSurvey:
+def survey_from(field: Field, axis: Sweep, equilibria: Diagram, control: Control) -> CycleSurvey:
     """With a start at each Hopf point and flip among the bifurcations of the equilibria."""
     births, folds = [], []
-    for point in bifurcations:
+    for point in equilibria.all_bifurcations:
         share = float(axis.share(point.parameter))
         if point.kind in (BifurcationKind.HOPF, BifurcationKind.FLIP):
             births.append(at_birth(field, np.array([share]), point.state, point.frequency))
@@ -62,12 +74,12 @@ def is_forced(system: System, parameter: str, span: Range, logarithmic: bool) ->
     return forcing_period(unexceptional(system, (axis,))) is not None
 
 
-def _diagrams(survey: CycleSurvey, probes: Sequence[float], looks_far: bool) -> Iterator[CycleDiagram]:
+def _diagrams(survey: CycleSurvey, equilibria: Diagram, probes: Sequence[float]) -> Iterator[CycleDiagram]:
     shown = time.monotonic()
     for index, share in enumerate((None, *probes)):
         survey.control.report(index / (len(probes) + 1))
         if share is not None:
-            seek_cycles(survey, share, looks_far)
+            seek_cycles(survey, equilibria, share)
         has_news = bool(survey.pending)
         for unfinished in survey.work():
             if time.monotonic() - shown > REDRAW:
@@ -82,15 +94,13 @@ def cycle_diagram(
     parameter: str,
     span: Range,
     logarithmic: bool,
-    bifurcations: Sequence[Bifurcation],
+    equilibria: Diagram,
     control: Control,
     probes: Sequence[float] = PROBES,
-    looks_far: bool = True,
 ) -> Iterator[CycleDiagram]:
-    """Ever fuller diagrams, from the `bifurcations` of the equilibria. Raises ModelError and Cancelled.
+    """Ever fuller diagrams, from that of the `equilibria`. Raises ModelError and Cancelled.
 
-    Further cycles are sought at the shares `probes` of the span. Without `looks_far`, no equilibrium is known to lie
-    beyond the ranges, and none is sought there.
+    Further cycles are sought at the shares `probes` of the span.
     """
     axis = sweep(system, parameter, span, logarithmic, forced=True)
     field = Field(unexceptional(system, (axis,)), [axis])
@@ -99,4 +109,4 @@ def cycle_diagram(
     elif reason := why_not_solved(field.system):
         yield CycleDiagram(note=f"No cycles are followed. {reason}")
     else:
-        yield from _diagrams(survey_from(field, axis, bifurcations, control), probes, looks_far)
+        yield from _diagrams(survey_from(field, axis, equilibria, control), equilibria, probes)

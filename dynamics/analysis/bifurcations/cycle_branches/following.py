@@ -69,7 +69,7 @@ def drawn_places(first: Node, second: Node) -> list[np.ndarray]:
     """After the first node, up to the second."""
     turn = min(np.arccos(np.clip(first.tangent @ second.tangent, -1, 1)), SHARPEST_TURN)
     parts = int(max(distance(first, second) / DRAWN_LENGTH, turn / DRAWN_TURN)) + 1
-    return [*(cubic(first, second, part / parts) for part in range(1, parts)), second.place]
+    return [*cubic(first, second, np.arange(1, parts)[:, None] / parts), second.place]
 
 
 def _record(trail: Trail, corrector: CycleCorrector, first: Node, second: Node) -> Ending | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dynamics.analysis.cycles.periodic.field import Field
 from dynamics.analysis.cycles.periodic.profile import Profile
-from dynamics.analysis.cycles.periodic.solving import fingerprint
+from dynamics.analysis.cycles.periodic.solving import fingerprints
 
 SMALL = 0.03  # of a range: a smaller orbit's extremes are compared as if it were this large
 NEAR = 2e-3  # of the spans, of the period and of the orbit's size
@@ -18,12 +18,12 @@ class Track:
 
     def __init__(self, field: Field, profiles: Sequence[Profile]) -> None:
         self._field = field
-        self._prints = np.array([fingerprint(field, own) for own in profiles])
+        self._prints = fingerprints(field, profiles)
         self._others = np.array([[np.log(own.period), *own.shares] for own in profiles])
 
     def step_through(self, profile: Profile) -> tuple[int, float] | None:
         """The step that passes nearest to the orbit and the fraction of it, or None if none passes near."""
-        field, own = self._field, fingerprint(self._field, profile)
+        field, own = self._field, fingerprints(self._field, [profile])[0]
         moves = self._prints - own
         moves -= field.turns * np.rint(moves[:, :1] / np.where(field.is_angle, field.turns, np.inf))
         size = max((np.abs(own[1] - own[0]) / field.widths).max(), SMALL)

@@ -21,7 +21,7 @@ from dynamics.analysis.bifurcations.cycle_branches.results import CycleBifurcati
 from dynamics.analysis.bifurcations.cycle_branches.starts import Start, across, at_cycle
 from dynamics.analysis.bifurcations.sweeps import Sweep
 from dynamics.analysis.cycles.periodic.field import Field
-from dynamics.analysis.cycles.periodic.profile import Profile
+from dynamics.analysis.cycles.periodic.profile import Profile, extremes_of
 from dynamics.analysis.cycles.periodic.solving import equations_near, laps_in, likeness, solved
 from dynamics.analysis.stability.verdicts import Stability
 from dynamics.language.latex import name_text
@@ -140,7 +140,7 @@ class CycleSurvey:
 
     def _branch(self, samples: Sequence[Sample], ends: tuple[End, End]) -> CycleBranch:
         profiles = tuple(sample.profile for sample in samples)
-        extremes = np.array([own.extremes for own in profiles])[:, :, : self.field.shown]
+        extremes = extremes_of(profiles)[:, :, : self.field.shown]
         parameters = self.axis.value(np.array([own.shares[0] for own in profiles]))
         periods, stability = np.array([own.period for own in profiles]), _verdicts(samples, ends)
         return CycleBranch(parameters, periods, extremes[:, 0], extremes[:, 1], stability, ends, profiles)

@@ -1,6 +1,7 @@
 """The right-hand sides as a periodic orbit's equations need them: in its chart, with parameters as inputs."""
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple, Protocol
 
@@ -9,11 +10,13 @@ import numpy as np
 from dynamics.analysis.cycles.forcing import forcing_period
 from dynamics.analysis.cycles.periodic.profile import Profile
 from dynamics.analysis.cycles.periodic.quadrature import quadrature
+from dynamics.analysis.cycles.periodic.small_flows import MOST_VARIABLES, evaluate_each
 from dynamics.analysis.cycles.return_map import per_head
 from dynamics.analysis.equilibria.totals import at_totals, conserved_totals, restoring_rate
 from dynamics.language.calculus import jacobian
 from dynamics.language.expression import TIME, Expr, add, call, substitute, symbol
 from dynamics.language.program import Formula, evaluate
+from dynamics.solvers import jit
 from dynamics.solvers.kernel import Kernel, kernel_of
 from dynamics.solvers.system import Form, System
 
@@ -120,7 +123,7 @@ class Field:
         self.turns = np.pad(system.periods, (0, self.size - self.shown))  # each angle's period, or zero
         self.is_angle = self.turns > 0
         self.forcing = forcing_period(system)
-        self._formulas: dict[tuple[bool, ...], list[Formula]] = {}
+        self._formulas: dict[tuple[int, tuple[bool, ...]], Formula] = {}
 
     def parameters(self, shares: np.ndarray) -> dict[str, float]:
         """The varied ones."""
@@ -155,15 +158,22 @@ class Field:
         count = len(self.axes) + len(self._plain.constants)
         return list(map(np.float64, numbers if len(numbers) == count else [np.nan] * count))
 
+    def _formula(self, which: int, logarithmic: tuple[bool, ...]) -> Formula:
+        """Of one of the outputs of `_charted`."""
+        if (which, logarithmic) not in self._formulas:
+            plain, varied = self._plain, tuple(own.name for own in self.axes)
+            inputs = (*plain.names, *plain.recalled, TIME.data, *varied, *plain.constants)
+            outputs = _charted(self.system.form, plain, logarithmic, varied)[which]
+            self._formulas[which, logarithmic] = self.system.formula(outputs, inputs)
+        return self._formulas[which, logarithmic]
+
+    def _spans(self, values: Iterable[float]) -> list[float]:
+        return [axis.slope(value) for axis, value in zip(self.axes, values, strict=True)]
+
     def _evaluate(self, which: int, points: "Points") -> np.ndarray:
-        if points.logarithmic not in self._formulas:
-            plain = self._plain
-            inputs = (*plain.names, *plain.recalled, TIME.data, *(own.name for own in self.axes), *plain.constants)
-            outputs = _charted(self.system.form, plain, points.logarithmic, tuple(own.name for own in self.axes))
-            self._formulas[points.logarithmic] = [self.system.formula(own, inputs) for own in outputs]
         recalled = [np.float64(0)] * len(self._plain.recalled) if points.recalled is None else points.recalled
-        inputs_now = [*points.values.T, *recalled, points.times, *self._constants(points.shares)]
-        columns = self._formulas[points.logarithmic][which].values(inputs_now)
+        inputs = [*points.values.T, *recalled, points.times, *self._constants(points.shares)]
+        columns = self._formula(which, points.logarithmic).values(inputs)
         result = np.empty((len(columns), len(points.values)))
         for index, column in enumerate(columns):
             result[index] = column
@@ -172,9 +182,19 @@ class Field:
     def rates(self, points: "Points") -> np.ndarray:
         return self._evaluate(0, points)
 
+    def _linearised_compiled(self, points: "Points") -> np.ndarray | None:
+        if own := self.compiled(points.logarithmic, points.shares):
+            states, width = np.ascontiguousarray(points.values), self.size * (1 + self.size)
+            outputs = np.empty((len(states), width + self.size * len(self.axes)))
+            with contextlib.suppress(jit.Unavailable):
+                jit.run(evaluate_each, own.code.address, own.constants, own.inputs, states, outputs)
+                return outputs[:, :width]
+        return None
+
     def linearised(self, points: "Points") -> tuple[np.ndarray, np.ndarray]:
         """The rates, and their derivatives by the variables and then by the recalled values."""
-        both = self._evaluate(1, points)
+        both = self._linearised_compiled(points)
+        both = self._evaluate(1, points) if both is None else both
         return both[:, : self.size], both[:, self.size :].reshape(len(both), self.size, -1)
 
     def linearised_with_shares(self, points: "Points") -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
@@ -183,12 +203,21 @@ class Field:
             return *self.linearised(points), None
         parts, count = self._evaluate(3, points), len(points.values)
         split = parts.shape[1] - self.size * len(self.axes)
-        spans = [
-            axis.slope(value)
-            for axis, value in zip(self.axes, self.parameters(points.shares).values(), strict=True)
-        ]
+        spans = self._spans(self.parameters(points.shares).values())
         by_shares = parts[:, split:].reshape(count, self.size, len(self.axes)) * spans
         return parts[:, : self.size], parts[:, self.size : split].reshape(count, self.size, -1), by_shares
+
+    def compiled(self, logarithmic: tuple[bool, ...], shares: np.ndarray) -> "Compiled | None":
+        """None unless this is an autonomous flow with few variables and no past, and there is compiled code."""
+        if not self.system.is_flow or self.forcing is not None or self.size > MOST_VARIABLES:
+            return None
+        formula, values = self._formula(3, logarithmic), self.parameters(shares).values()
+        try:
+            code = jit.machine_code(formula)
+        except jit.Unavailable:
+            return None
+        inputs = np.array([*[0.0] * (self.size + 1), *values])
+        return Compiled(code, formula.constants, inputs, np.array(self._spans(values), float))
 
     def delays(self, points: "Points") -> tuple[np.ndarray, np.ndarray]:
         """Each lag's delay, and its derivatives by the variables."""
@@ -213,3 +242,15 @@ class Points(NamedTuple):
     shares: np.ndarray
     times: Any = np.float64(0)
     recalled: Sequence[np.ndarray] | None = None
+
+
+class Compiled(NamedTuple):
+    """The machine code of `Field.linearised_with_shares`, but with derivatives by the parameters themselves.
+
+    The `inputs` begin with room for a state. `spans` are the parameters' derivatives by their shares.
+    """
+
+    code: Any
+    constants: np.ndarray
+    inputs: np.ndarray
+    spans: np.ndarray

@@ -14,7 +14,7 @@ import numpy as np
 from dynamics.analysis.cycles.periodic.equations import PeriodicEquations
 from dynamics.analysis.cycles.periodic.field import Field, Points
 from dynamics.analysis.cycles.periodic.floquet import flow_exponents, interval_matrices
-from dynamics.analysis.cycles.periodic.linear import solve_bordered
+from dynamics.analysis.cycles.periodic.linear import LARGEST_DENSE, solve_bordered
 from dynamics.analysis.cycles.periodic.polynomials import (
     AT_GAUSS,
     DEGREE,
@@ -24,6 +24,8 @@ from dynamics.analysis.cycles.periodic.polynomials import (
     phases_of,
 )
 from dynamics.analysis.cycles.periodic.profile import Profile
+from dynamics.analysis.cycles.periodic.small_flows import Collocation, solve_collocation
+from dynamics.solvers import jit
 from dynamics.solvers.control import Control
 
 RELUCTANCE = 4.0  # a mesh point moves only where the orbit is faster than the root of this, in its sizes a period
@@ -84,6 +86,29 @@ class FlowEquations(PeriodicEquations):
         return (slopes - durations * self.field.rates(points).reshape(slopes.shape)).ravel()
 
     def _solve(self, profile: Profile, rows: np.ndarray, sides: np.ndarray, push: np.ndarray | None) -> np.ndarray:
+        solution = self._solve_compiled(profile, rows, sides) if push is None else None
+        return self._solve_in_arrays(profile, rows, sides, push) if solution is None else solution
+
+    def _solve_compiled(self, profile: Profile, rows: np.ndarray, sides: np.ndarray) -> np.ndarray | None:
+        """None where the loop does not apply, or there is no compiled code."""
+        size, mesh = self.field.size, self.reference.mesh
+        if len(mesh) * size > LARGEST_DENSE or not (
+            own := self.field.compiled(profile.logarithmic, profile.shares)
+        ):
+            return None
+        lengths = (profile.mesh[1:] - profile.mesh[:-1]) * profile.period, mesh[1:] - mesh[:-1]
+        values, mobility, rows = map(np.ascontiguousarray, (profile.values, self._mobility, rows))
+        order, solution = _pattern(len(mesh) - 1, size)[0], np.empty(rows.shape[::-1])
+        orbit = Collocation(values, AT_GAUSS, SLOPE_AT_GAUSS, *lengths, mobility, order, own.spans)
+        try:
+            jit.run(solve_collocation, own.code.address, own.constants, own.inputs, orbit, rows, sides, solution)
+        except jit.Unavailable:
+            return None
+        return solution
+
+    def _solve_in_arrays(
+        self, profile: Profile, rows: np.ndarray, sides: np.ndarray, push: np.ndarray | None
+    ) -> np.ndarray:
         points, slopes, durations = self._points(profile)
         intervals, size, extra = len(durations), self.field.size, len(rows)
         rates, jacobians, by_shares = self.field.linearised_with_shares(points)

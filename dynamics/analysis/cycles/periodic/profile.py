@@ -1,7 +1,9 @@
 """One period of an orbit, as numbers. The *phase* runs from 0 to 1 along it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -18,8 +20,22 @@ from dynamics.solvers.orbit import TERMS, Orbit
 
 SAMPLES = 10  # in each interval; a parabola through three of them then gives an extreme to six digits
 PIECES = 4  # quartics that stand for an interval's polynomial in an `Orbit`
+TOGETHER = 32  # profiles, whose extremes are found in one array
 LARGEST_LOGARITHM = 700.0  # keeps a state finite
 _AT_SAMPLES = value_weights(np.arange(-1, SAMPLES + 2) / SAMPLES)  # with one more beyond each end
+
+
+def _extremes(values: np.ndarray) -> np.ndarray:
+    """Of the polynomials through each column: shape (2, columns)."""
+    samples = _AT_SAMPLES @ by_interval(values)
+    both = np.concatenate([-samples, samples], axis=2)
+    columns = np.arange(both.shape[2])
+    intervals, places = np.divmod(both[:, 1:-1].reshape(-1, len(columns)).argmax(axis=0), SAMPLES + 1)
+    before, best, after = both[intervals, places + np.arange(3)[:, None], columns]
+    bend, tilt = 2 * best - before - after, after - before
+    is_peak = np.abs(tilt) < 2 * bend
+    peaks = best + np.divide(tilt**2, 8 * bend, out=np.zeros_like(best), where=is_peak)
+    return peaks.reshape(2, -1) * [[-1], [1]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,15 +82,7 @@ class Profile:
         """The least and the greatest value of each variable: shape (2, variables)."""
         if self.is_discrete:
             return np.array([self.states.min(axis=0), self.states.max(axis=0)])
-        samples = _AT_SAMPLES @ by_interval(self.values)
-        both = np.concatenate([-samples, samples], axis=2)
-        columns = np.arange(both.shape[2])
-        intervals, places = np.divmod(both[:, 1:-1].reshape(-1, len(columns)).argmax(axis=0), SAMPLES + 1)
-        before, best, after = both[intervals, places + np.arange(3)[:, None], columns]
-        bend, tilt = 2 * best - before - after, after - before
-        is_peak = np.abs(tilt) < 2 * bend
-        peaks = best + np.divide(tilt**2, 8 * bend, out=np.zeros_like(best), where=is_peak)
-        return self.uncharted(peaks.reshape(2, -1) * [[-1], [1]])
+        return self.uncharted(_extremes(self.values))
 
     def at(self, phases: np.ndarray) -> np.ndarray:
         """Rows like those of `values`, at phases that may lie in any period."""
@@ -127,3 +135,15 @@ class Profile:
         pieces[:-1] = np.linalg.inv(np.vander(fractions, increasing=True)) @ (points - points[:, :1])
         pieces[:-1, 0], pieces[-1, 0] = points[:, 0], points[-1, -1]
         return Orbit(knots * self.period, pieces, route=f"collocation of degree {DEGREE}")
+
+
+def extremes_of(profiles: Sequence[Profile]) -> np.ndarray:
+    """Each one's `extremes`. Those not yet known are worked out together, where their meshes are equally long."""
+    new = [own for own in profiles if "extremes" not in vars(own) and not own.is_discrete]
+    for start in range(0, len(new), TOGETHER):
+        for _, group in groupby(new[start : start + TOGETHER], lambda own: len(own.mesh)):
+            alike = list(group)
+            found = _extremes(np.hstack([own.values for own in alike])).reshape(2, len(alike), -1)
+            for index, own in enumerate(alike):
+                vars(own)["extremes"] = own.uncharted(found[:, index])
+    return np.array([own.extremes for own in profiles])

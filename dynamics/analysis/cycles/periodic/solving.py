@@ -1,5 +1,6 @@
 """From a rough guess to a periodic orbit on a mesh that resolves it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from dynamics.analysis.cycles.periodic.field import Field
 from dynamics.analysis.cycles.periodic.flows import FlowEquations
 from dynamics.analysis.cycles.periodic.maps import MapEquations
 from dynamics.analysis.cycles.periodic.meshes import TOLERANCE, adapted_mesh
-from dynamics.analysis.cycles.periodic.profile import Profile
+from dynamics.analysis.cycles.periodic.profile import Profile, extremes_of
 from dynamics.solvers.control import Control
 
 DAMPED_ITERATIONS = 20
@@ -71,11 +72,13 @@ def is_at_rest(equations: PeriodicEquations, profile: Profile) -> bool:
     return bool((np.ptp(profile.values, axis=0) < AT_REST * equations.scales).all())
 
 
-def fingerprint(field: Field, profile: Profile) -> np.ndarray:
-    """The extremes, which no shift in time changes. Rows are the lows and the highs; of a turning angle, its turns."""
-    low, high = profile.extremes
-    is_turning = field.is_angle & (profile.winding != 0)
-    return np.array([np.where(is_turning, 0.0, low), np.where(is_turning, profile.winding, high)])
+def fingerprints(field: Field, profiles: Sequence[Profile]) -> np.ndarray:
+    """Each one's extremes, which no shift in time changes: lows and then highs; of a turning angle, its turns."""
+    prints = extremes_of(profiles)
+    if field.is_angle.any():
+        windings = np.array([own.winding for own in profiles])[:, None]
+        return np.where(field.is_angle & (windings != 0), windings * [[0], [1]], prints)
+    return prints
 
 
 def gaps_between(field: Field, prints: np.ndarray, other: np.ndarray) -> np.ndarray:
@@ -88,7 +91,7 @@ def gaps_between(field: Field, prints: np.ndarray, other: np.ndarray) -> np.ndar
 
 def likeness(field: Field, first: Profile, second: Profile) -> float:
     """Zero for two profiles of one orbit, and about one for orbits that differ by as much as their size."""
-    gap = float(gaps_between(field, fingerprint(field, first), fingerprint(field, second)))
+    gap = float(gaps_between(field, *fingerprints(field, (first, second))))
     if field.forcing is not None and np.isclose(first.period, second.period) and not first.is_discrete:
         # Two orbits may be mirror images with the same extremes, and only their timing tells them apart.
         lap = field.forcing_period(first.shares)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from dynamics import diagram
+from dynamics.analysis.bifurcations.continuation import Diagram
 from dynamics.analysis.bifurcations.cycle_branches.diagram import cycle_diagram
 from dynamics.analysis.bifurcations.cycle_branches.results import End
 from dynamics.solvers.control import Control, final
@@ -18,8 +19,8 @@ TURN = {"min": -np.pi, "max": np.pi, "period": "2*pi"}
 
 def followed(system, span, probes=()):
     """Along the parameter p."""
-    points = () if system.form.depends_on_time else diagram(system, "p", span).all_bifurcations
-    return final(cycle_diagram(system, "p", span, False, points, Control(), probes))
+    equilibria = Diagram() if system.form.depends_on_time else diagram(system, "p", span)
+    return final(cycle_diagram(system, "p", span, False, equilibria, Control(), probes))
 
 
 def named(found, precision=1e-7):
