@@ -85,9 +85,9 @@ class Returns:
         return from_orbit(self._field, self._orbit, begin, end - begin)
 
     def settled(self) -> Profile | None:
-        """The last period, if the orbit seems to repeat it."""
+        """The last period, if it repeats the whole of the one before: chaos, too, comes back for a lap or two."""
         laps = self._laps
-        for count in self._counts[self._last_gaps() < SETTLED].tolist():
+        for count in self._counts[(self._last_gaps() < SETTLED) & (2 * self._counts <= len(laps))].tolist():
             if self._gaps(laps[count:], laps[:-count])[-count:].max() < SETTLED:
                 return self._stretch(len(laps) - 1 - count, count)
         return None

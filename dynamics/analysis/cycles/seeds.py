@@ -62,7 +62,11 @@ def _first_span(field: Field, points: Sequence[Equilibrium]) -> float:
     if field.forcing is not None:
         return FIRST_LAPS * field.forcing_period(NO_SHARES)
     rates = [abs(root) for point in points for root in point.eigenvalues[: max(field.shown, 2)] if root.imag]
-    return FIRST_LAPS * 2 * np.pi / float(np.median(rates)) if rates else 4 * field.system.model.duration
+    if rates:
+        return FIRST_LAPS * 2 * np.pi / float(np.median(rates))
+    # A relaxation oscillation round an unstable node keeps the pace of the node's slower eigenvalue.
+    slower = [root for point in points for root in point.eigenvalues[1:2].real.tolist() if root > 0]
+    return max([4 * field.system.model.duration, *(FIRST_LAPS / root for root in slower)])
 
 
 def along_orbits(

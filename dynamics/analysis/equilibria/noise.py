@@ -10,6 +10,7 @@ from dynamics.solvers.system import System
 
 SAMPLES = 32  # over the box, for a rate's usual size
 ROUNDING = 1e-15  # of a rate's magnitude
+SURE = 1e-6  # of a rate's magnitude: a larger value is no rounding error, and needs no more digits
 SMALL = 1e-6  # of a rate's usual size: at a root it is smaller
 STEP = 1e-5  # of the box, to the points round a root
 DIP = 1e-2  # at a root a rate is at most this share of what it is round it
@@ -18,13 +19,15 @@ IDENTICALLY_ZERO = 1e-100  # of a rate's magnitude, with many digits
 
 def is_noise(system: System, points: np.ndarray, box: np.ndarray, control: Control) -> np.ndarray:
     """Doubles pick out the points in doubt, and many digits then show whether the field is really small there."""
-    field, found = system.form.field, np.zeros(len(points), bool)
+    field = system.form.field
     if not len(points):
-        return found
+        return np.zeros(0, bool)
     samples = np.abs(system.field(*seeds.evenly(SAMPLES, box).T))
     usual = np.median(np.where(np.isfinite(samples), samples, 0), axis=1)
     sizes = system.formula(without_overflow(magnitudes(field)))(*points.T).T
-    in_doubt = np.fmax(np.abs(system.field(*points.T)).T, ROUNDING * sizes) > SMALL * usual
+    values = np.abs(system.field(*points.T)).T
+    found = ((values > np.maximum(DIP * usual, SURE * sizes)) & np.isfinite(values) & (usual > 0)).any(axis=1)
+    in_doubt = (np.fmax(values, ROUNDING * sizes) > SMALL * usual) & ~found[:, None]
     if not in_doubt.any():
         return found
     arithmetic = high_precision.arithmetic()
@@ -38,7 +41,7 @@ def is_noise(system: System, points: np.ndarray, box: np.ndarray, control: Contr
         control.check()
         here = rates(points[index])
         # At the edge of a root's domain the decimals may lie outside it, where the doubles do not.
-        here = np.where(np.isnan(here), np.abs(system.field(*points[index])), here)
+        here = np.where(np.isnan(here), values[index], here)
         is_large = (here > SMALL * usual) & (here > IDENTICALLY_ZERO * np.nan_to_num(sizes[index], posinf=0))
         if is_large.any():
             around = np.fmax.reduce([rates(points[index] + step) for step in (*steps, *-steps)])

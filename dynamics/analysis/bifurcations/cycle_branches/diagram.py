@@ -20,7 +20,7 @@ from dynamics.analysis.cycles.periodic.field import Field
 from dynamics.analysis.cycles.periodic.solving import solved
 from dynamics.analysis.cycles.polishing import judged
 from dynamics.analysis.cycles.scope import why_not_solved
-from dynamics.analysis.equilibria.classification import Equilibrium, classify
+from dynamics.analysis.equilibria.classification import classify
 from dynamics.language.errors import ModelError
 from dynamics.language.model import Range
 from dynamics.solvers.control import Control
@@ -30,15 +30,13 @@ PROBES = (0.513, 0.087, 0.931, 0.291, 0.729)  # shares of the span at which orbi
 REDRAW = 0.25  # seconds between two views of a branch that is still growing
 
 
-def _equilibria_at(survey: CycleSurvey, branches: Sequence[Branch], share: float) -> Iterator[Equilibrium]:
-    """Roughly: each state is interpolated along its branch, and has the eigenvalues of the branch's point before it."""
+def _states_at(axis: Sweep, branches: Sequence[Branch], share: float) -> Iterator[np.ndarray]:
+    """Interpolated between the branches' points, which is near enough to choose starts and a time span by."""
     for branch in branches:
-        shares = survey.axis.share(branch.parameters)
+        shares = axis.share(branch.parameters)
         for step in np.flatnonzero(np.diff(shares > share)).tolist():
             state, following = branch.states[step : step + 2]
-            point = classify(survey.field.system_at(shares[step : step + 1]), state)
-            fraction = (share - shares[step]) / (shares[step + 1] - shares[step])
-            yield replace(point, state=state + fraction * (following - state))
+            yield state + (following - state) * (share - shares[step]) / (shares[step + 1] - shares[step])
 
 
 def seek_cycles(survey: CycleSurvey, equilibria: Diagram, share: float) -> None:
@@ -48,7 +46,9 @@ def seek_cycles(survey: CycleSurvey, equilibria: Diagram, share: float) -> None:
         here = Field(field.system_at(shares))
         if here.size != field.size or why_not_solved(here.system):
             return
-        points = list(_equilibria_at(survey, equilibria.all_branches, share))
+        points = [
+            classify(here.system, state) for state in _states_at(survey.axis, equilibria.all_branches, share)
+        ]
         for guess in seeds.along_orbits(here, points, 1, False, control):
             guess = replace(guess, shares=shares)
             found = None if survey.is_known(guess) else solved(field, guess, control)

@@ -104,6 +104,12 @@ def test_a_canard_explosion_has_no_false_folds(system):
     assert branch.ends[1] is End.SPAN and not found.bifurcations and set(branch.stability) == {"stable"}
 
 
+def test_a_slow_relaxation_oscillation_round_an_unstable_node_is_found(system):
+    slow = system("x' = y - x^3/3 + x\ny' = 0.001*(p - x)", {"x": (-3, 3), "y": (-3, 3)}, p=0.5)
+    (branch,) = followed(slow, (0, 0.2), probes=(0.5,)).branches
+    assert branch.periods[branch.parameters.argmin()] == pytest.approx(1680.07, rel=1e-3)
+
+
 def test_a_cycle_may_pass_within_1e_minus_40_of_an_axis(system):
     text = "N' = 0.8*N*(1 - N/p) - 2.5*N*P/(N + 1)\nP' = 1.25*N*P/(N + 1) - 0.4*P"
     (branch,) = followed(system(text, {"N": (0, 16), "P": (0, 8)}, True, p=1), (1, 40)).branches

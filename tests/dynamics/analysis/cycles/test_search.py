@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from dynamics import ModelError, cycles, orbits
+from dynamics.analysis.cycles.close_returns import Returns
 from dynamics.analysis.cycles.forcing import forcing_period
+from dynamics.analysis.cycles.periodic.field import Field
 from dynamics.analysis.cycles.periodic.floquet import product_exponents
 from dynamics.language.program import evaluate
 from main import main
@@ -19,6 +21,14 @@ def test_a_circle_in_space_has_its_exact_period_and_multipliers(system):
     assert cycle.period == pytest.approx(np.pi, rel=1e-11) and cycle.stability == "stable"
     assert np.log(cycle.multipliers.real) == pytest.approx([-0.2 * np.pi, -30 * np.pi], rel=1e-6)
     assert np.hypot(*cycle.orbit.at(np.linspace(0, 3, 50)).T[:2]) == pytest.approx(1, rel=1e-7)
+
+
+@pytest.mark.parametrize(("laps", "is_settled"), [(6, False), (12, True)])
+def test_an_orbit_has_settled_only_when_a_whole_period_has_repeated(system, laps, is_settled):
+    turning = system("x' = -y\ny' = x", dict.fromkeys("xy", (-2, 2)))
+    (orbit,) = orbits(turning, [[1, 0]], 20)
+    fifths = np.arange(laps + 1) * 2 * np.pi / 5
+    assert (Returns(Field(turning), orbit, fifths).settled() is not None) == is_settled
 
 
 def test_a_saddle_cycle_round_a_stable_focus_is_found(system):

@@ -8,6 +8,7 @@ import pytest
 from dynamics.analysis.equilibria.completeness import are_all
 from dynamics.analysis.equilibria.equilibria import MERGED, equilibria
 from dynamics.analysis.equilibria.exact_count import exact_zeros
+from dynamics.analysis.equilibria.noise import is_noise
 from dynamics.solvers.control import Control
 
 
@@ -109,6 +110,13 @@ def test_a_pair_lost_to_the_rounding_of_a_parameter_gets_a_note(system, rate):
 def test_a_count_of_high_degree(system):
     points = exact_zeros(system("x' = 3/(1 + y^n) - x\ny' = 3/(1 + x^n) - y", None, True, n=8), Control())
     assert len(points) == 3 and np.sort(points[:, 0]) == pytest.approx(np.sort(points[:, 1]))
+
+
+def test_a_point_far_from_a_root_is_rejected_without_many_digits(system, monkeypatch):
+    monkeypatch.delattr("dynamics.analysis.equilibria.high_precision.arithmetic")
+    powers = system("x' = 1 - x^p\ny' = x - y", {"x": (0, 2), "y": (0, 2)}, p=2.5)
+    found = is_noise(powers, np.array([[1.0, 1.0], [0.0, 0.0]]), np.array(powers.model.ranges), Control())
+    assert found.tolist() == [False, True]
 
 
 def test_rounding_noise_beside_a_pole_is_no_region_of_roots(system, monkeypatch):
