@@ -61,12 +61,18 @@ class Curve:
     def places(self) -> np.ndarray:
         return np.array([node.place for node in self.nodes])
 
+    @cached_property
+    def _chords(self) -> tuple[np.ndarray, np.ndarray]:
+        """With the squares of their lengths."""
+        chords = np.diff(self.places, axis=0)
+        return chords, np.maximum(np.vecdot(chords, chords), 1e-300)
+
     def find(self, place: np.ndarray) -> tuple[int, float] | None:
         """The step on which the place lies and the fraction of it, or None if it is not on the curve."""
-        chords, offsets = np.diff(self.places, axis=0), place - self.places[:-1]
-        squares = np.maximum((chords**2).sum(axis=1), 1e-300)
-        fractions = np.clip((offsets * chords).sum(axis=1) / squares, 0, 1)
-        gaps = np.linalg.norm(offsets - fractions[:, None] * chords, axis=1)
+        (chords, squares), offsets = self._chords, place - self.places[:-1]
+        fractions = (np.vecdot(offsets, chords) / squares).clip(0, 1)
+        offsets -= fractions[:, None] * chords
+        gaps = np.sqrt(np.vecdot(offsets, offsets))
         near = np.flatnonzero(gaps <= SHARPEST_TURN * np.sqrt(squares) + ON_CURVE)
         for index in near[np.argsort(gaps[near])].tolist():
             guess = cubic(self.nodes[index], self.nodes[index + 1], fractions[index])

@@ -63,12 +63,12 @@ def distinct(points: np.ndarray, relative: float, absolute: np.ndarray) -> list[
     order, reach = points[:, axis].argsort(), relative * np.abs(points) + absolute
     lows = np.searchsorted(points[order, axis], points[:, axis] - reach[:, axis], "left")
     highs = np.searchsorted(points[order, axis], points[:, axis] + reach[:, axis], "right")
-    kept, is_copy = [], np.zeros(len(points), bool)
-    for index in range(len(points)):
-        if not is_copy[index]:
-            kept.append(index)
-            if len(near := order[lows[index] : highs[index]]) > 1:
-                is_copy[near[(np.abs(points[near] - points[index]) <= reach[index]).all(axis=1)]] = True
+    kept, is_copy, index = [], np.zeros(len(points) + 1, bool), 0
+    while index < len(points):
+        kept.append(index)
+        if len(near := order[lows[index] : highs[index]]) > 1:
+            is_copy[near[(np.abs(points[near] - points[index]) <= reach[index]).all(axis=1)]] = True
+        index += 1 + int(is_copy[index + 1 :].argmin())
     return kept
 
 
@@ -126,14 +126,14 @@ class Search:
             return np.maximum(counts // INTERPRETED_SEEDS, 1), most // INTERPRETED_MOST
         return counts, most
 
-    def firm_roots(self) -> np.ndarray:
-        """From a single round of seeds: a quick look, which leaves out multiple roots and continua."""
+    def firm_roots(self, searched: list[np.ndarray]) -> np.ndarray:
+        """Outside the boxes already `searched`: one round of seeds, which leaves out multiple roots and continua."""
         counts, most = self.first_counts()
         counts[self.family.is_linear] = 1
         found = self.family.solve(*self.seeded(_within(counts, most // QUICK)))
         points = found.points[(found.firmness >= FIRM) & self.inside(found.points)]
-        points = points[distinct(points, SAME, NEGLIGIBLE * self.width)]
-        return self.true_roots(points)
+        points = points[~in_boxes(points, searched)]
+        return self.true_roots(points[distinct(points, SAME, NEGLIGIBLE * self.width)]) if len(points) else points
 
     def true_roots(self, points: np.ndarray) -> np.ndarray:
         points = points[self.validity.genuine(points)]

@@ -79,13 +79,13 @@ def _far_zeros(system: System, boxes: list[np.ndarray], control: Control) -> tup
     hull = np.column_stack([np.min(boxes, axis=0)[:, 0], np.max(boxes, axis=0)[:, 1]])
     found = np.empty((0, len(hull)))
     for reach in REACHES:
-        points = Search(system, [_widened(system, hull, reach)], control).firm_roots()
-        found = np.vstack([found, points[~in_boxes(points, boxes)]])
+        points = Search(system, [_widened(system, hull, reach)], control).firm_roots(boxes)
+        found = np.vstack([found, points])
         found = found[distinct(found, SAME, SAME * system.widths)]
         if len(found) > MOST_FAR:
             around = [_widened(system, box, NEAR) for box in boxes]
-            found = np.vstack([found, *(Search(system, [box], control).firm_roots() for box in around)])
-            found = found[in_boxes(found, around) & ~in_boxes(found, boxes)]
+            found = np.vstack([found, *(Search(system, [box], control).firm_roots(boxes) for box in around)])
+            found = found[in_boxes(found, around)]
             found = found[distinct(found, SAME, SAME * system.widths)]
             distances = (np.abs(found - hull.mean(axis=1)) / np.diff(hull)[:, 0]).max(axis=1)
             return found[distances.argsort(kind="stable")[:MOST_FAR]], True

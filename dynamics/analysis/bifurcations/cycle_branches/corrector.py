@@ -28,6 +28,7 @@ class CycleCorrector:
     def __init__(self, equations: PeriodicEquations) -> None:
         self.equations = equations
         self._exponents: dict[bytes, np.ndarray] = {}
+        self._profiles: dict[bytes, Profile] = {}
 
     def correct(self, guess: np.ndarray, normal: np.ndarray) -> Node | None:
         found = self.equations.converge(guess, normal[None])
@@ -37,7 +38,10 @@ class CycleCorrector:
         return Node(place, direction / np.linalg.norm(direction))
 
     def profile(self, node: Node) -> Profile:
-        return self.equations.profile(node.place)
+        key = node.place.tobytes()
+        if key not in self._profiles:
+            self._profiles[key] = self.equations.profile(node.place)
+        return self._profiles[key]
 
     def heading(self, node: Node) -> Heading:
         profile = self.profile(node)

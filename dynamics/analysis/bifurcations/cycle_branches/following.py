@@ -1,5 +1,6 @@
 """Follows one branch of cycles from a start to its end."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -67,7 +68,7 @@ def longest_step(equations: PeriodicEquations, node: Node) -> float:
 
 def drawn_places(first: Node, second: Node) -> list[np.ndarray]:
     """After the first node, up to the second."""
-    turn = min(np.arccos(np.clip(first.tangent @ second.tangent, -1, 1)), SHARPEST_TURN)
+    turn = min(math.acos(max(-1.0, min(first.tangent @ second.tangent, 1.0))), SHARPEST_TURN)
     parts = int(max(distance(first, second) / DRAWN_LENGTH, turn / DRAWN_TURN)) + 1
     return [*cubic(first, second, np.arange(1, parts)[:, None] / parts), second.place]
 

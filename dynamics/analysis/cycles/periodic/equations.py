@@ -26,10 +26,13 @@ FAILURES = (np.linalg.LinAlgError, ModelError)  # the second comes from a kernel
 def scales_of(field: Field, profile: Profile) -> np.ndarray:
     """For each variable, in the chart, a change that matters."""
     low, high = profile.values.min(axis=0), profile.values.max(axis=0)
+    plain = np.maximum(field.widths, np.maximum(low, -high))
+    if not any(profile.logarithmic):
+        return np.maximum(high - low, SMALL_ORBIT * plain)
     with np.errstate(all="ignore"):
         depth = np.log(field.widths) - high  # how many times e a logarithmic variable stays below its range
         of_logarithm = np.maximum(np.clip(np.exp(depth), 1e-2, 2.0), depth)
-    units = np.where(profile.logarithmic, of_logarithm, np.maximum(field.widths, np.maximum(low, -high)))
+    units = np.where(profile.logarithmic, of_logarithm, plain)
     return np.maximum(high - low, SMALL_ORBIT * units * np.where(profile.logarithmic, np.maximum(depth, 1), 1))
 
 
@@ -84,7 +87,7 @@ class PeriodicEquations(ABC):
     def departure(self, place: np.ndarray) -> np.ndarray:
         """The values of a place or a direction, less each variable's mean."""
         values = place[: self.count].reshape(-1, self.field.size)
-        return np.asarray(values - np.outer(self._root_shares, self._root_shares @ values)).ravel()
+        return np.asarray(values - self._root_shares[:, None] * (self._root_shares @ values)).ravel()
 
     @abstractmethod
     def residual(self, profile: Profile) -> np.ndarray:
@@ -175,4 +178,4 @@ class PeriodicEquations(ABC):
     @property
     def most_intervals(self) -> int:
         """As many as keep a Newton step within a fraction of a second."""
-        return int(np.clip(12_000 / (DEGREE * self.field.size), 60, 600))
+        return min(max(12_000 // (DEGREE * self.field.size), 60), 600)

@@ -43,7 +43,7 @@ def test_no_slider_hides_an_equilibrium(name):
             if found.continua or "without end" in found.extent:
                 continue
             listed = np.array([point.state for point in found.everywhere]).reshape(-1, len(wide))
-            witness = Search(far, [np.array([*wide.values()])], Control()).firm_roots()
+            witness = Search(far, [np.array([*wide.values()])], Control()).firm_roots([])
             assert not missing(witness, listed), system.model.values
             assert found.complete or not has_exact_masses(system), system.model.values
 
@@ -74,7 +74,7 @@ def test_they_agree_where_small_whole_numbers_make_roots_collide(system):
         values = random.choice([-2, -1, 1, 2], 10).tolist()
         model = system(equations, None, **dict(zip("abcdefghkm", values, strict=True)))
         if (counted := exact_zeros(model, Control())) is not None:
-            found = Search(model, [np.array([[-50.0, 50]] * 2)], Control()).firm_roots()
+            found = Search(model, [np.array([[-50.0, 50]] * 2)], Control()).firm_roots([])
             assert not missing(found, counted), values
             assert np.abs(model.cancelled.field(*counted.T)).max(initial=0) < 1e-6, values
             compared += 1
