@@ -22,6 +22,7 @@ STARTS, FORCED_STARTS, DELAY_STARTS = 10, 32, 4  # forced systems often have man
 BESIDE = 0.03  # of a population, or else of its range
 FIRST_LAPS, MAP_STEPS = 40, 2400
 RUNS, LONGER = 4, 5  # an orbit that has not settled is run again, so many times longer
+MOST_RUNS = 10
 MOST_STEPS = 10_000  # an orbit that took more is not run again
 ENOUGH_LAPS = 100
 SETTINGS, ROUGH_SETTINGS = (
@@ -62,11 +63,16 @@ def _first_span(field: Field, points: Sequence[Equilibrium]) -> float:
     if field.forcing is not None:
         return FIRST_LAPS * field.forcing_period(NO_SHARES)
     rates = [abs(root) for point in points for root in point.eigenvalues[: max(field.shown, 2)] if root.imag]
-    if rates:
-        return FIRST_LAPS * 2 * np.pi / float(np.median(rates))
-    # A relaxation oscillation round an unstable node keeps the pace of the node's slower eigenvalue.
-    slower = [root for point in points for root in point.eigenvalues[1:2].real.tolist() if root > 0]
-    return max([4 * field.system.model.duration, *(FIRST_LAPS / root for root in slower)])
+    return FIRST_LAPS * 2 * np.pi / float(np.median(rates)) if rates else 4 * field.system.model.duration
+
+
+def _runs(points: Sequence[Equilibrium], span: float, is_thorough: bool) -> int:
+    """Enough for a relaxation oscillation round an unstable node, which keeps the pace of its slower eigenvalue."""
+    slower = [root.real for point in points for root in point.eigenvalues[1:2] if root.real > 0 and not root.imag]
+    runs = RUNS if is_thorough else RUNS // 2
+    while runs < MOST_RUNS and min(slower, default=np.inf) * span * LONGER ** (runs - 1) < FIRST_LAPS:
+        runs += 1
+    return runs
 
 
 def along_orbits(
@@ -78,7 +84,7 @@ def along_orbits(
     """
     system, starts, span = field.system, _starts(field, points, is_thorough), _first_span(field, points)
     settings = ROUGH_SETTINGS if len(field.recalled_sources) > len(system.form.lags) else SETTINGS
-    runs = 1 if system.form.is_map else RUNS if is_thorough else RUNS // 2
+    runs = 1 if system.form.is_map else _runs(points, span, is_thorough)
     for run in range(runs):
         going = []
         for orbit in orbits(system, starts, system.model.start_time + sense * span, settings, control.quiet()):

@@ -3,12 +3,14 @@ import json
 import numpy as np
 import pytest
 
-from dynamics import ModelError, cycles, orbits
+from dynamics import ModelError, cycles, equilibria, orbits
 from dynamics.analysis.cycles.close_returns import Returns
 from dynamics.analysis.cycles.forcing import forcing_period
 from dynamics.analysis.cycles.periodic.field import Field
 from dynamics.analysis.cycles.periodic.floquet import product_exponents
+from dynamics.analysis.cycles.seeds import along_orbits
 from dynamics.language.program import evaluate
+from dynamics.solvers.control import Control
 from main import main
 
 TURN = {"min": -np.pi, "max": np.pi, "period": "2*pi"}
@@ -29,6 +31,18 @@ def test_an_orbit_has_settled_only_when_a_whole_period_has_repeated(system, laps
     (orbit,) = orbits(turning, [[1, 0]], 20)
     fifths = np.arange(laps + 1) * 2 * np.pi / 5
     assert (Returns(Field(turning), orbit, fifths).settled() is not None) == is_settled
+
+
+def test_a_weak_source_does_not_lengthen_the_search_for_a_quick_cycle(system, monkeypatch):
+    def short_orbits(system, starts, until, *rest):
+        assert not len(starts) or abs(until) < 1e4
+        return orbits(system, starts, until)
+
+    monkeypatch.setattr("dynamics.analysis.cycles.seeds.orbits", short_orbits)
+    text = "x' = 3*(y - x^3/3 + x)\ny' = -x*((x - 0.5)^2 - 1e-10)/3"
+    relaxing = system(text, dict.fromkeys("xy", (-3, 3)))
+    guesses = list(along_orbits(Field(relaxing), equilibria(relaxing).points, 1, False, Control()))
+    assert guesses and [guess.period for guess in guesses] == pytest.approx([5.82288] * len(guesses), rel=1e-4)
 
 
 def test_a_saddle_cycle_round_a_stable_focus_is_found(system):
